@@ -1,0 +1,93 @@
+"""Checks of the arguments that the public functions share."""
+
+import math
+import numbers
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from changepoint.arrays import Floats
+from changepoint.series import as_floats
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+NOISES = ("iid", "ar1")
+FAMILIES = ("normal", "bernoulli", "poisson", "exponential")
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+    return value
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def finite(name: str, value: object) -> float:
+    """Return `value` as a finite float."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a single number, not {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}.")
+    return float(value)
+
+
+def positive(name: str, value: object) -> float:
+    """Return `value` as a float above zero."""
+    number = finite(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {value}.")
+    return number
+
+
+def probability(name: str, value: object) -> float:
+    """Return `value` as a float strictly between 0 and 1."""
+    number = finite(name, value)
+    if not 0 < number < 1:
+        raise ValueError(f"{name} must be a fraction between 0 and 1, not {value}.")
+    return number
+
+
+def count(name: str, value: object, least: int) -> int:
+    """Return `value` as a whole number of at least `least`."""
+    number = finite(name, value)
+    if number != int(number) or number < least:
+        raise ValueError(
+            f"{name} must be a whole number of at least {least}, not {value}."
+        )
+    return int(number)
+
+
+def mean_and_sigma(mean: object, sigma: object) -> tuple[float | None, float | None]:
+    """Check the initial level and the noise scale, either of which may be None."""
+    return (
+        None if mean is None else finite("mean", mean),
+        None if sigma is None else positive("sigma", sigma),
+    )
+
+
+def prior_weights(prior: ArrayLike, length: int) -> Floats:
+    """Return the prior on the indices 0 to `length`, given that a change is inside."""
+    weights = as_floats(prior, "prior").copy()
+    if weights.shape != (length + 1,):
+        raise ValueError(
+            f"prior needs one weight for each index from 0 to {length}, which is "
+            f"{length + 1} in all; its shape is {weights.shape}."
+        )
+    if not np.all(np.isfinite(weights) & (weights >= 0)):
+        raise ValueError("prior must hold finite weights of 0 or more.")
+    weights[[0, -1]] = 0
+    if not weights.any():
+        raise ValueError(f"prior must put weight on an index from 1 to {length - 1}.")
+    weights /= weights.max()
+    weights /= weights.sum()
+    return weights

@@ -1,0 +1,1 @@
+"""Did it shift? The tests, their null laws and their power."""

@@ -1,0 +1,62 @@
+"""Tests that take the best split: the maximum likelihood ratio, and SNHT."""
+
+import numpy as np
+
+from changepoint import splits
+from changepoint.arrays import Floats
+from changepoint.detection.method import Method, Setting, Verdict
+from changepoint.distributions.law import NullLaw, Rescaled
+from changepoint.distributions.maximum.grid import degrees_of_freedom
+from changepoint.distributions.maximum.lookup import maximum_law
+
+
+def _law(n: int, setting: Setting) -> NullLaw:
+    return maximum_law(n, setting.two_sided, setting.known_mean, setting.known_sigma)
+
+
+def _dof(n: int, setting: Setting) -> float:
+    return degrees_of_freedom(n, setting.known_mean, setting.known_sigma)
+
+
+def max_lr(x: Floats, setting: Setting) -> Verdict:
+    """Test by the largest z or t: Sen and Srivastava's (2.5), (2.7), (3.7), (3.8)."""
+    n = x.shape[1]
+    data = splits.centre(x, setting.mean)
+    step = splits.best_step(data, setting.alternative)
+    if setting.sigma is None:
+        left = splits.residual_squares(data, step.split, step.score)
+        largest = splits.studentised(step.score, left, _dof(n, setting))
+    else:
+        largest = step.score * (data.unit / setting.sigma)
+    return Verdict(largest, _law(n, setting).sf(largest), step.split, step.shift)
+
+
+def _to_snht(t: Floats, dof: float) -> Floats:
+    """Square t, keeping its sign, and refer it to the sample variance."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.copysign(t * t if np.isinf(dof) else (dof + 1) / (1 + dof / t**2), t)
+
+
+def _from_snht(c: Floats, dof: float) -> Floats:
+    size = np.abs(c)
+    if np.isfinite(dof):
+        with np.errstate(divide="ignore"):
+            size = dof * size / np.maximum(dof + 1 - size, 0)
+    return np.copysign(np.sqrt(size), c)
+
+
+def _snht(x: Floats, setting: Setting) -> Verdict:
+    verdict = max_lr(x, setting)
+    dof = _dof(x.shape[1], setting)
+    return verdict._replace(statistic=_to_snht(verdict.statistic, dof))
+
+
+def _snht_law(n: int, setting: Setting) -> NullLaw:
+    dof = _dof(n, setting)
+    return Rescaled(
+        _law(n, setting), lambda t: _to_snht(t, dof), lambda c: _from_snht(c, dof)
+    )
+
+
+MAX_LR = Method("maximum likelihood ratio test", max_lr, _law)
+SNHT = Method("standard normal homogeneity test", _snht, _snht_law)

@@ -1,0 +1,79 @@
+"""What a test must provide to be listed in the table of methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from changepoint.arguments import ALTERNATIVES
+from changepoint.arrays import Floats, Integers, Seed
+from changepoint.distributions.law import NullLaw
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The user's checked description of the problem."""
+
+    alternative: str = "two-sided"
+    mean: float | None = None
+    sigma: float | None = None
+    noise: str = "iid"
+    family: str = "normal"
+    prior: Floats | None = None  # for the splits 1 to n - 1, summing to one
+    rng: Seed = None
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether a shift either way counts."""
+        return self.alternative == "two-sided"
+
+    @property
+    def known_mean(self) -> bool:
+        """Whether the level before the change is given."""
+        return self.mean is not None
+
+    @property
+    def known_sigma(self) -> bool:
+        """Whether the noise's standard deviation is given."""
+        return self.sigma is not None
+
+    @property
+    def least(self) -> int:
+        """The fewest observations that can be tested."""
+        return 2 if self.known_sigma else 3
+
+
+class Verdict(NamedTuple):
+    """A test's answers for a block of series, one a row."""
+
+    statistic: Floats  # larger is always stronger evidence
+    pvalue: Floats
+    split: Integers  # observations before the change; 0 for a flat series
+    shift: Floats
+    pvalue_method: str = "exact"
+
+
+@dataclass(frozen=True)
+class Method:
+    """A test statistic, its null law, and the settings that it supports."""
+
+    title: str
+    test: Callable[[Floats, Setting], Verdict]
+    law: Callable[[int, Setting], NullLaw]
+    limit: Callable[[Setting], NullLaw] | None = None  # as n grows without bound
+    alternatives: tuple[str, ...] = ALTERNATIVES
+    noises: tuple[str, ...] = ("iid",)
+    families: tuple[str, ...] = ("normal",)
+    takes_prior: bool = False
+
+    def objection(self, setting: Setting) -> str | None:
+        """Name the first part of `setting` that this method cannot honour."""
+        for name, value, supported in (
+            ("alternative", setting.alternative, self.alternatives),
+            ("noise", setting.noise, self.noises),
+            ("family", setting.family, self.families),
+        ):
+            if value not in supported:
+                return f"does not support {name}={value!r}"
+        if setting.prior is not None and not self.takes_prior:
+            return "takes no prior"
+        return None

@@ -1,0 +1,28 @@
+"""The table of tests. A new test is one more entry."""
+
+from changepoint import arguments
+from changepoint.detection import maximum
+from changepoint.detection.method import Method, Setting
+
+METHODS: dict[str, Method] = {
+    "max_lr": maximum.MAX_LR,
+    "snht": maximum.SNHT,
+}
+
+
+def choose(name: str, setting: Setting) -> Method:
+    """Return the method called `name`, or say which one supports `setting`."""
+    method = METHODS[arguments.choice("method", name, METHODS)]
+    arguments.choice("alternative", setting.alternative, arguments.ALTERNATIVES)
+    arguments.choice("noise", setting.noise, arguments.NOISES)
+    arguments.choice("family", setting.family, arguments.FAMILIES)
+    objection = method.objection(setting)
+    if objection is None:
+        return method
+    able = [repr(key) for key, other in METHODS.items() if not other.objection(setting)]
+    cure = (
+        f"Use method={' or '.join(able[:3])}."
+        if able
+        else "No method supports these arguments together; change that one."
+    )
+    raise ValueError(f"Method {name!r} {objection}. {cure}")

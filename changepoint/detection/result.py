@@ -1,0 +1,91 @@
+"""What `shift_test` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from changepoint import prose
+from changepoint.detection.method import Method, Setting
+from changepoint.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftTest:
+    """The answer to "did it shift?". Print it for a few plain sentences.
+
+    For a batch, every attribute but `pvalue_method` and `notes` has one entry a
+    series: an array, or a pandas Series by column name for a DataFrame.
+
+    Attributes
+    ----------
+    statistic : float
+        The test statistic, turned so that larger is stronger evidence.
+    pvalue : float
+        The chance of such evidence when nothing shifts. It stops at 1e-300.
+    pvalue_method : str
+        "exact", "approximate" or "permutation"; in a batch, the least exact used.
+    index : int or None
+        How many positions come before the likeliest change, missing values
+        included. None for a constant series, and -1 for one in a batch.
+    label : object
+        The label of the first observation after the change, else `index`.
+    shift : float
+        The mean after that change less the level before it.
+    n : int
+        The number of observations used.
+    notes : tuple of str
+        What was left out, and any doubt about the assumptions.
+    """
+
+    statistic: Any
+    pvalue: Any
+    pvalue_method: str
+    index: Any
+    label: Any
+    shift: Any
+    n: Any
+    notes: tuple[str, ...]
+    _method: Method = field(repr=False)
+    _setting: Setting = field(repr=False)
+    _series: Series | None = field(repr=False)
+
+    def _levels(self, series: Series) -> tuple[float, float]:
+        before = self._setting.mean
+        if before is None:
+            before = float(np.nanmean(series.values[: self.index]))
+        return before, before + self.shift
+
+    def _finding(self) -> str:
+        if self._series is None:
+            p = np.asarray(self.pvalue)
+            tested = np.count_nonzero(~np.isnan(p))
+            return (
+                f"{np.count_nonzero(p <= prose.SIGNIFICANT):,} of {tested:,} series "
+                f"shifted at the {prose.SIGNIFICANT:.0%} level; chance alone would "
+                f"give about {prose.SIGNIFICANT * tested:,.1f}."
+            )
+        p = prose.pvalue(self.pvalue)
+        if np.isnan(self.pvalue):
+            return "The series was not tested."
+        if self.index is None:
+            return f"The series is constant, so nothing shifted ({p})."
+        if self.pvalue > prose.SIGNIFICANT:
+            verbs = {"two-sided": "shifted", "greater": "rose", "less": "fell"}
+            verb = verbs[self._setting.alternative]
+            return f"There is no clear evidence that the level {verb} ({p})."
+        return (
+            f"The level {prose.movement(*self._levels(self._series))}, "
+            f"starting at {prose.place(self._series, self.index)} ({p})."
+        )
+
+    def __str__(self) -> str:
+        """Say what was found and how."""
+        sides = "two-sided" if self._setting.two_sided else "one-sided"
+        how = "by permutation" if self.pvalue_method == "permutation" else self.pvalue_method
+        test = f"the {sides} {self._method.title}"
+        if self._series is None:
+            source = f"The p-values are {how}, from {test}."
+        else:
+            source = f"The p-value is {how}, from {test} on {self.n:,} values."
+        return prose.report([self._finding(), source], self.notes)

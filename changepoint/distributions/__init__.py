@@ -1,0 +1,1 @@
+"""Null laws and power: functions of n that never see data."""

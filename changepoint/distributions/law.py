@@ -1,0 +1,84 @@
+"""What every null law offers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from changepoint.arrays import Floats
+from changepoint.series import as_floats
+
+SMALLEST_P = 1e-300  # stands for any smaller p-value, which would underflow to 0
+
+
+def _elementwise(function: Callable[[Floats], Floats], values: Floats) -> Any:
+    results = np.full(values.shape, np.nan)
+    known = ~np.isnan(values)
+    if known.any():
+        results[known] = function(values[known])
+    return results if results.ndim else float(results)
+
+
+class NullLaw(ABC):
+    """The law of a test statistic when the level never changes.
+
+    Every method takes a number or an array, and returns the same.
+
+    Attributes
+    ----------
+    pvalue_method : str
+        How the law was obtained: "exact", "approximate" or "permutation".
+    """
+
+    pvalue_method = "exact"
+    _support = (-math.inf, math.inf)
+
+    @abstractmethod
+    def _tail(self, c: Floats) -> Floats:
+        """Return P(statistic >= c) for a flat array with no NaN."""
+
+    def _point(self, p: Floats) -> Floats:
+        """Invert `_tail`, by bisection on a scale that spans every float."""
+        low, high = (np.full(p.size, math.asinh(end)).clip(-700, 700) for end in self._support)
+        for _ in range(62):
+            middle = (low + high) / 2
+            too_low = self._tail(np.sinh(middle)) > p
+            low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+        return np.select([p == 1, p == 0], self._support, np.sinh(high))
+
+    def sf(self, c: ArrayLike) -> Any:
+        """Return the chance of a statistic of `c` or more: the p-value of `c`."""
+        return _elementwise(self._tail, as_floats(c, "c"))
+
+    def cdf(self, c: ArrayLike) -> Any:
+        """Return the chance of a statistic below `c`."""
+        return 1 - self.sf(c)
+
+    def isf(self, p: ArrayLike) -> Any:
+        """Return the critical value: the least statistic whose p-value is `p` or less."""
+        chances = as_floats(p, "p")
+        if np.any((chances < 0) | (chances > 1)):
+            raise ValueError("p must be a probability, from 0 to 1.")
+        return _elementwise(self._point, chances)
+
+
+class Rescaled(NullLaw):
+    """The law of an increasing function of another statistic."""
+
+    def __init__(
+        self,
+        law: NullLaw,
+        forward: Callable[[Floats], Floats],
+        backward: Callable[[Floats], Floats],
+    ) -> None:
+        self._law, self._forward, self._backward = law, forward, backward
+        self.pvalue_method = law.pvalue_method
+
+    def _tail(self, c: Floats) -> Floats:
+        return self._law._tail(self._backward(c))
+
+    def _point(self, p: Floats) -> Floats:
+        return self._forward(self._law._point(p))

@@ -1,0 +1,92 @@
+"""Compute the shipped table from the recursions: run this module, or `make tables`."""
+
+import itertools
+import math
+import multiprocessing
+from collections.abc import Callable
+
+import numpy as np
+import scipy
+
+from changepoint.arrays import Floats
+from changepoint.distributions.maximum import bridges, chain, grid
+
+# Rounding grows fast with n in the bridges, and the chain needs a smooth law.
+LONGEST_BY_BRIDGES = 20
+PeakCounts = Callable[[Floats], Floats]
+
+
+def counts_by_chain(
+    n: int, two_sided: bool, known_mean: bool, merge: bool | None = None
+) -> tuple[PeakCounts, PeakCounts]:
+    """Return the peak count as a function of z, and as a function of t."""
+    dof = grid.degrees_of_freedom(n, known_mean, False)
+    # Past 20 sqrt(n) every split is a peak, and the count has stopped growing.
+    highest = float(grid.t_of_score(np.array(41.0), dof)) * math.exp(8 / dof**0.5)
+    low = 0.1 if two_sided else -2.4
+    high = math.asinh(min(highest, 20 * math.sqrt(n) + 41))
+    degree = math.ceil(13 * (high - low))
+    u = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts2(degree + 1)) / 2
+    c = np.sinh(u)
+    counts = np.array([chain.peak_count(h, n, two_sided, known_mean, merge) for h in c])
+    weights = (-1.0) ** np.arange(u.size)
+    weights[[0, -1]] /= 2
+
+    def through(values: Floats) -> PeakCounts:
+        curve = scipy.interpolate.BarycentricInterpolator(u, values, wi=weights)
+        return lambda t: np.asarray(curve(np.arcsinh(t).clip(low, high)), float)
+
+    # D(c) is the average of the count for t over t = c / s. Undo the average by
+    # adding back what is left over, which cannot magnify rounding much.
+    log_s = np.linspace(-10, 7, 103) / math.sqrt(2 * dof)
+    chance = np.exp(dof * (log_s - np.expm1(2 * log_s) / 2))
+    studentised = counts.copy()
+    for _ in range(40):
+        average = through(studentised)(c[:, None] / np.exp(log_s)) @ chance
+        studentised += counts - average / chance.sum()
+    return through(counts), through(studentised)
+
+
+def log_tail(counts: PeakCounts, z: Floats, two_sided: bool, dof: float) -> Floats:
+    """Integrate the density of the maximum above each of the rising scores `z`."""
+    edges = np.append(z, max(z[-1], 8.0) + 1)
+    x, weights = np.polynomial.legendre.leggauss(32)
+    half = np.diff(edges)[:, None] / 2
+    score = edges[:-1, None] + half * (1 + x)
+    log_density = -(score**2) / 2 - math.log(2 * math.pi) / 2
+    if math.isfinite(dof):
+        log_density += np.log(score**2 / -np.expm1(-(score**2) / dof) / dof) / 2
+        log_density += math.log(scipy.special.poch(dof / 2, 0.5) / math.sqrt(dof / 2))
+    count = np.maximum(counts(grid.t_of_score(score, dof)), 1e-300)
+    cells = scipy.special.logsumexp(log_density + np.log(count * half * weights), axis=1)
+    tail: Floats = np.logaddexp.accumulate(cells[::-1])[::-1]
+    return tail + math.log(1 + two_sided)
+
+
+def exact_log_tails(n: int, two_sided: bool, known_mean: bool, z: Floats) -> Floats:
+    """Return log p at the scores `z`: one row for sigma known, one for estimated."""
+    # At n = 2 sigma cannot always be estimated; that row is never read.
+    dofs = math.inf, max(grid.degrees_of_freedom(n, known_mean, False), 1)
+    if n <= LONGEST_BY_BRIDGES:
+        counts = [bridges.peak_counts(n, two_sided, known_mean, dof) for dof in dofs]
+    else:
+        counts = list(counts_by_chain(n, two_sided, known_mean))
+    pairs = zip(counts, dofs, strict=True)
+    return np.array([log_tail(count, z, two_sided, dof) for count, dof in pairs])
+
+
+def write_tables() -> None:
+    """Write all eight tables, and print how far each law's mass is from one."""
+    with multiprocessing.Pool() as pool:
+        for two_sided, known_mean in itertools.product((True, False), repeat=2):
+            z = grid.node_scores(two_sided)
+            tasks = [(n, two_sided, known_mean, z) for n in grid.LENGTHS]
+            tails = np.array(pool.starmap(exact_log_tails, tasks, chunksize=1))
+            for known_sigma, log_p in zip((True, False), tails.swapaxes(0, 1), strict=True):
+                path = grid.table_path(two_sided, known_mean, known_sigma)
+                np.save(path, (log_p + z.clip(0) ** 2 / 2).astype("<f4"))
+                print(f"{path.name}: mass within {np.abs(log_p[2:, 0]).max():.0e} of 1")
+
+
+if __name__ == "__main__":
+    write_tables()

@@ -1,0 +1,141 @@
+"""`locate`: the place of one change, and how sure it is."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from changepoint import arguments, prose
+from changepoint.arrays import Floats, Integers
+from changepoint.location.fit import Fit, representative
+from changepoint.location.normal import fit_normal
+from changepoint.location.result import Location
+from changepoint.series import Series, as_series, label_at, observed_positions
+from changepoint.splits import TIE
+
+
+def likelihood_drop(level: float) -> float:
+    """Return how far below the best log likelihood Siegmund's set reaches."""
+    return -math.log1p(-math.sqrt(level))
+
+
+def locate(
+    x: Any,
+    *,
+    level: float = 0.95,
+    mean: float | None = None,
+    sigma: float | None = None,
+    noise: str = "iid",
+    family: str = "normal",
+    prior: ArrayLike | None = None,
+) -> Location:
+    """Estimate when the mean of a series shifted, supposing that it did so once.
+
+    :doc:`/book/reference/location` explains the set and the intervals, and
+    measures how often they cover.
+
+    Parameters
+    ----------
+    x : array_like
+        One series, in time order. Missing values are left out.
+    level : float
+        The confidence level of the set and of the interval for the shift.
+    mean, sigma, noise, family
+        As in :func:`~changepoint.shift_test`.
+    prior : array_like, optional
+        A weight for each index from 0 to ``len(x)``. It multiplies the
+        likelihood in the estimate and the posterior. The confidence set heeds
+        only its zeros. The two end weights are unused: they mean no change.
+
+    Returns
+    -------
+    :class:`~changepoint.location.result.Location`
+
+    Examples
+    --------
+    >>> from changepoint import datasets, locate
+    >>> print(locate(datasets.nile()))
+    The level fell by 248, from 1,098 to 850, starting at 1899.
+    The 95% confidence set for that start is 1897 to 1900.
+    The 95% interval for the shift is -304 to -189.
+    """
+    level = arguments.probability("level", level)
+    mean, sigma = arguments.mean_and_sigma(mean, sigma)
+    arguments.choice("noise", noise, ("iid",))
+    arguments.choice("family", family, ("normal",))
+    series = as_series(x)
+    positions = observed_positions(series, 3 if sigma is None else 2)
+    weights = np.ones(len(series) + 1)
+    if prior is not None:
+        weights = arguments.prior_weights(prior, len(series))
+    notes = series.notes + prose.missing_notes(len(series) - positions.size)
+    values = series.values[positions]
+    if np.all(values == (values[0] if mean is None else mean)):
+        return _no_change(series, float(values[0]), level, notes)
+    fit = fit_normal(values, mean, sigma)
+    if fit.pvalue > prose.SIGNIFICANT:
+        notes += (
+            f"There may be no change to locate ({prose.pvalue(fit.pvalue)}): "
+            "noise alone often fits a step this well.",
+        )
+    return _summarise(fit, series, positions, weights, level, notes)
+
+
+def _no_change(
+    series: Series, value: float, level: float, notes: tuple[str, ...]
+) -> Location:
+    posterior = np.append(np.zeros(len(series)), 1.0)
+    nowhere = np.array([], dtype=np.intp)
+    return Location(
+        None, None, nowhere, None, value, value, 0.0, (0.0, 0.0), posterior, notes, level, series
+    )
+
+
+def _summarise(
+    fit: Fit,
+    series: Series,
+    positions: Integers,
+    weights: Floats,
+    level: float,
+    notes: tuple[str, ...],
+) -> Location:
+    # Every index in a run of missing values makes the same split of the data.
+    split = np.repeat(np.arange(positions.size - 1), np.diff(positions))
+    indices = np.arange(positions[0] + 1, positions[-1] + 1)
+    allowed = weights[indices] > 0
+    if not allowed.any():
+        raise ValueError("prior must put weight on an index between two observed values.")
+    split, indices = split[allowed], indices[allowed]
+    log_prior = np.log(weights[indices])
+
+    likelihood = fit.log_likelihood[split]
+    merit = likelihood + log_prior
+    tied = np.flatnonzero(merit >= merit.max() - TIE * max(1, abs(merit.max())))
+    best = tied[split[tied] == split[tied[0]]][-1]
+    plausible = likelihood >= likelihood.max() - likelihood_drop(level)
+    plausible[best] = True
+    confidence_set = indices[plausible]
+
+    evidence = fit.log_evidence[split] + log_prior
+    chances = np.exp(evidence - evidence.max())
+    chances /= chances.sum()
+    posterior = np.zeros(len(series) + 1)
+    posterior[indices] = chances
+
+    index = int(indices[best])
+    before, after = float(fit.before[split[best]]), float(fit.after[split[best]])
+    return Location(
+        index,
+        label_at(series.labels, index),
+        confidence_set,
+        (int(confidence_set[0]), int(confidence_set[-1])),
+        before,
+        after,
+        after - before,
+        fit.shift_interval(*representative(np.bincount(split, chances)), (1 - level) / 2),
+        posterior,
+        notes,
+        level,
+        series,
+    )

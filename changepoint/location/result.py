@@ -1,0 +1,69 @@
+"""What `locate` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from changepoint import prose
+from changepoint.arrays import Floats, Integers
+from changepoint.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """The answer to "when did it shift?". Print it for a few plain sentences.
+
+    A constant series has no change: its `index`, `label` and `interval` are
+    None, its set is empty, and its posterior is all on ``len(x)``.
+
+    Attributes
+    ----------
+    index : int or None
+        The likeliest change: ``x[:index]`` comes before it, ``x[index:]`` after.
+    label : object
+        The label of the first observation after the change, else `index`.
+    confidence_set : ndarray of int
+        The indices that the data do not rule out. It may have gaps.
+    interval : (int, int) or None
+        The first and last index of that set.
+    before, after : float
+        The two levels.
+    shift : float
+        ``after - before``.
+    shift_interval : (float, float)
+        An interval for the shift that allows for not knowing its index.
+    posterior : ndarray
+        ``posterior[k]`` is the chance that the index is k, given one change.
+    notes : tuple of str
+        What was left out, and any doubt about the assumptions.
+    """
+
+    index: int | None
+    label: Any
+    confidence_set: Integers
+    interval: tuple[int, int] | None
+    before: float
+    after: float
+    shift: float
+    shift_interval: tuple[float, float]
+    posterior: Floats = field(repr=False)
+    notes: tuple[str, ...]
+    _level: float = field(repr=False)
+    _series: Series = field(repr=False)
+
+    def __str__(self) -> str:
+        """Say when the level moved, by how much, and how sure that is."""
+        if self.index is None or self.interval is None:
+            return prose.report(["The series is constant: it has no change."], self.notes)
+        first, last = self.interval
+        when = prose.stretch(self._series, first, last)
+        if self.confidence_set.size <= last - first:
+            when = f"{self.confidence_set.size:,} places from {when}"
+        low, high = (prose.number(end, self.shift) for end in self.shift_interval)
+        level = f"{100 * self._level:.10g}%"
+        sentences = [
+            f"The level {prose.movement(self.before, self.after)}, "
+            f"starting at {prose.place(self._series, self.index)}.",
+            f"The {level} confidence set for that start is {when}.",
+            f"The {level} interval for the shift is {low} to {high}.",
+        ]
+        return prose.report(sentences, self.notes)

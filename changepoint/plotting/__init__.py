@@ -1,0 +1,44 @@
+"""A picture of any result."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(result: object, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw a result over the series that it came from.
+
+    Parameters
+    ----------
+    result
+        What one of this package's functions returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from changepoint import datasets, locate, plot
+    >>> ax = plot(locate(datasets.nile()))
+    >>> ax.get_xlabel()
+    'Year'
+    """
+    # Matplotlib takes longer to import than all the rest, so it waits until here.
+    from changepoint.plotting.results import PAINTERS
+
+    painter = PAINTERS.get(type(result))
+    if painter is None:
+        raise TypeError(
+            f"plot draws a result, not {type(result).__name__}. "
+            "For a series x, try plot(locate(x))."
+        )
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=(7.5, 3.9), layout="constrained")
+    painter(result, ax)
+    return ax

@@ -1,0 +1,77 @@
+"""How each kind of result is drawn."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from changepoint import prose
+from changepoint.detection.result import ShiftTest
+from changepoint.location.result import Location
+from changepoint.plotting.timeline import ACCENT, DATA, LEVEL, Timeline, outline
+
+
+def _batch_test(result: ShiftTest, ax: Axes) -> None:
+    p = np.ravel(result.pvalue)
+    p = p[~np.isnan(p)]
+    ax.hist(p, bins=20, range=(0, 1), color=DATA, edgecolor="white")
+    ax.axhline(p.size / 20, color=LEVEL, ls="--", label="Expected if none shifted")
+    ax.set(xlabel="p-value", ylabel="Number of series")
+    ax.legend(frameon=False)
+
+
+def _test(result: ShiftTest, ax: Axes) -> None:
+    series = result._series
+    if series is None:
+        _batch_test(result, ax)
+        return
+    timeline = Timeline(ax, series)
+    timeline.observations()
+    p = prose.pvalue(result.pvalue)
+    if result.index is not None and result.pvalue <= prose.SIGNIFICANT:
+        timeline.levels([result.index], list(result._levels(series)))
+        timeline.finish(f"A shift at {prose.place(series, result.index)} ({p})")
+    else:
+        mean = result._setting.mean
+        timeline.levels([], [float(np.nanmean(series.values)) if mean is None else mean])
+        timeline.finish("Not tested" if np.isnan(result.pvalue) else f"No clear shift ({p})")
+
+
+def _location(result: Location, ax: Axes) -> None:
+    timeline = Timeline(ax, result._series)
+    timeline.observations()
+    if result.index is None:
+        timeline.levels([], [result.before])
+        timeline.finish("No change")
+        return
+    timeline.levels([result.index], [result.before, result.after])
+    members = result.confidence_set
+    breaks = np.flatnonzero(np.diff(members) > 1)
+    timeline.shade(
+        members[np.append(0, breaks + 1)],
+        members[np.append(breaks, -1)],
+        f"{100 * result._level:.10g}% set for the change",
+    )
+    # The posterior stands along the foot, in room made for it below the data.
+    low, high = ax.get_ylim()
+    ax.set_ylim(low - 0.22 * (high - low), high)
+    shown = outline(result.posterior)
+    shown = shown[result.posterior[shown] > 0.004 * result.posterior.max()]
+    ax.vlines(
+        timeline.edges[shown],
+        0,
+        0.17 * result.posterior[shown] / result.posterior.max(),
+        transform=ax.get_xaxis_transform(),
+        color=ACCENT,
+        lw=2,
+        label=f"Posterior (peak {result.posterior.max():.2g})",
+    )
+    where = prose.place(result._series, result.index)
+    timeline.finish(f"The level {prose.movement(result.before, result.after)}, at {where}")
+
+
+PAINTERS: dict[type, Callable[[Any, Axes], None]] = {
+    ShiftTest: _test,
+    Location: _location,
+}

@@ -1,0 +1,87 @@
+"""Numbers and labels as they appear in a result's sentences."""
+
+import datetime
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from changepoint.distributions.law import SMALLEST_P
+from changepoint.series import Series, label_at
+
+SIGNIFICANT = 0.05  # the level at which a sentence calls a shift real
+
+
+def plain(text: object) -> str:
+    """Spell out control characters, so that a user's text cannot drive a terminal."""
+    return "".join(
+        c if c.isprintable() or c == "\xa0" else c.encode("unicode_escape").decode()
+        for c in str(text)
+    )
+
+
+def number(value: float, beside: float | None = None) -> str:
+    """Write `value` to the place of the third digit of `beside`, or of itself."""
+    scale = abs(beside or value)
+    if not (value and math.isfinite(value) and math.isfinite(scale)):
+        return f"{value + 0.0:g}"
+    place = math.floor(math.log10(scale)) - 2
+    if -9 < place < 10 and abs(value) < 1e15:
+        return f"{value:z,.{max(0, -place)}f}"
+    digits = math.floor(math.log10(abs(value))) - place + 1
+    return f"{value:.{min(max(digits, 1), 15)}g}"
+
+
+def pvalue(p: float) -> str:
+    """Write a p-value, as a bound if it is too small to compute."""
+    return f"p < {SMALLEST_P:g}" if p <= SMALLEST_P else f"p = {p:.3g}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Write a count with its noun."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def label(value: Any) -> str:
+    """Write a label, leaving out a time of day that says nothing."""
+    if isinstance(value, np.datetime64):
+        return str(value).replace("T", " ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return plain(value)
+
+
+def place(series: Series, index: int) -> str:
+    """Name an observation by its label, or by its index if it has none."""
+    name = label(label_at(series.labels, index))
+    return f"index {index}" if name == str(index) else name
+
+
+def stretch(series: Series, first: int, last: int) -> str:
+    """Name the observations from `first` to `last`."""
+    if first == last:
+        return place(series, first)
+    return f"{place(series, first)} to {label(label_at(series.labels, last))}"
+
+
+def movement(before: float, after: float) -> str:
+    """Say how a level moved: ``fell by 248, from 1,098 to 850``."""
+    shift = after - before
+    return (
+        f"{'rose' if shift > 0 else 'fell'} by {number(abs(shift))}, "
+        f"from {number(before, shift)} to {number(after, shift)}"
+    )
+
+
+def missing_notes(count: int) -> tuple[str, ...]:
+    """Return the note about values that were left out, if any were."""
+    if not count:
+        return ()
+    verb = "was" if count == 1 else "were"
+    return (f"{counted(count, 'missing value')} {verb} left out.",)
+
+
+def report(sentences: Iterable[str], notes: Iterable[str]) -> str:
+    """Join a result's sentences and notes, one to a line."""
+    return "\n".join([*sentences, *(f"Note: {note}" for note in notes)])

@@ -1,0 +1,58 @@
+"""The printed tables as data: one CSV a table, one row a cell."""
+
+import csv
+from dataclasses import dataclass
+from importlib import resources
+
+Key = int | float | str
+
+STATUSES = {
+    "reproduced": "reproduced",
+    "simulation": "within simulation error",
+    "erratum": "erratum",
+    "unverifiable": "not reproducible",
+}
+_FIELDS = ("printed", "tolerance", "status", "correction", "note")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One printed number, and what this book says of it."""
+
+    keys: dict[str, Key]  # its place in the table
+    printed: str  # a number, or a bound such as "<= 0.001"
+    tolerance: float
+    status: str  # one of STATUSES
+    correction: str  # for an erratum, what should have been printed
+    note: str
+
+
+def _typed(text: str) -> Key:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def table_names() -> list[str]:
+    """List the tables that ship with the package."""
+    files = resources.files("changepoint.published").joinpath("tables").iterdir()
+    return sorted(file.name.removesuffix(".csv") for file in files)
+
+
+def read_table(name: str) -> list[Cell]:
+    """Return the cells of one table, in the order of its file."""
+    file = resources.files("changepoint.published").joinpath("tables", f"{name}.csv")
+    return [
+        Cell(
+            {key: _typed(text) for key, text in row.items() if key not in _FIELDS},
+            row["printed"],
+            float(row["tolerance"] or "nan"),
+            row["status"],
+            row["correction"],
+            row["note"],
+        )
+        for row in csv.DictReader(file.read_text("utf-8").splitlines())
+    ]

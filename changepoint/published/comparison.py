@@ -1,0 +1,84 @@
+"""Assert every cell of a printed table against a computed value."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from changepoint.published.cells import Cell, read_table
+from changepoint.published.display import Comparison
+
+Computed = float | tuple[float, float]
+
+
+def _holds(statement: str, value: float, allowance: float) -> bool:
+    stated = float(statement.lstrip("<>= "))
+    if statement.startswith("<="):
+        return value <= stated + allowance
+    if statement.startswith(">="):
+        return value >= stated - allowance
+    return abs(value - stated) <= allowance
+
+
+def _fault(cell: Cell, value: float, error: float) -> str | None:
+    allowance = cell.tolerance + error
+    agrees = _holds(cell.printed, value, allowance)
+    if cell.status != "erratum":
+        return None if agrees else f"printed {cell.printed}"
+    if agrees:
+        return f"listed as an erratum, yet the printed {cell.printed} holds"
+    if not _holds(cell.correction, value, allowance):
+        return f"corrected to {cell.correction}"
+    return None
+
+
+def check(
+    name: str,
+    compute: Callable[..., Computed] | Mapping[str, Computed],
+    *,
+    across: Sequence[str] = (),
+) -> Comparison:
+    """Compare a printed table with computed values, and return the two side by side.
+
+    A sound cell must agree with its computed value. An erratum is asserted both
+    ways: the print must fail, and the correction must hold.
+
+    Parameters
+    ----------
+    name : str
+        The table's file, without its ending.
+    compute : callable or mapping
+        Gives a cell's value from its keys, passed by name; or maps each cell's
+        last key to its value. A simulated value comes as a pair, with the
+        allowance for its own sampling error.
+    across : sequence of str
+        The keys that label the columns of the display. Without them, each cell
+        gets a row.
+
+    Raises
+    ------
+    AssertionError
+        Listing every cell that fails.
+
+    Examples
+    --------
+    >>> from changepoint import null_distribution
+    >>> from changepoint.published import check
+    >>> check("snht_points", lambda n: null_distribution(n, "snht").isf(0.05))
+    3 numbers: 3 within simulation error
+    """
+    cells = read_table(name)
+    values: list[float | None] = []
+    faults = []
+    for cell in cells:
+        if cell.status == "unverifiable":
+            values.append(None)
+            continue
+        if isinstance(compute, Mapping):
+            computed = compute[str([*cell.keys.values()][-1])]
+        else:
+            computed = compute(**cell.keys)
+        value, error = computed if isinstance(computed, tuple) else (computed, 0.0)
+        values.append(float(value))
+        if fault := _fault(cell, value, error):
+            faults.append(f"{cell.keys}: {fault}, computed {value:.7g}")
+    if faults:
+        raise AssertionError("\n".join([f"{name} does not hold:", *faults]))
+    return Comparison(cells, values, tuple(across))
