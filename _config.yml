@@ -1,0 +1,39 @@
+title: Did the mean shift?
+author: The changepoint authors
+copyright: "2026"
+only_build_toc_files: true
+# only_build_toc_files misses hidden folders such as .venv and .pytest_cache.
+exclude_patterns: [".*", _build, build]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+  show_tb: true
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.mathjax
+    - sphinx-mathjax-offline
+  config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    nb_merge_streams: true
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    # Check links to our own objects, but not the free-text types in docstrings.
+    nitpick_ignore_regex: [["py:class", "(?!changepoint\\.).*"]]
+    html_theme_options:
+      navbar_persistent: []  # otherwise a second search box tops each page
