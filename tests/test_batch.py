@@ -36,7 +36,9 @@ def test_a_failed_series_does_not_stop_the_rest():
 
 
 def test_a_data_frame_answers_by_column_name():
-    frame = pd.DataFrame({"up": step(30, 12, 9) + noise(0, 30), "flat": 1}, range(1991, 2021))
+    frame = pd.DataFrame(
+        {"up": step(30, 12, 9) + noise(0, 30), "flat": 1}, range(1991, 2021)
+    )
     for result in (shift_test(frame), shift_test(frame.T, axis=1)):
         assert result.label.to_dict() == {"up": 2003, "flat": None}
         assert result.pvalue["flat"] == 1 and result.index["up"] == 12

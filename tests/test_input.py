@@ -19,7 +19,9 @@ def test_units_and_origin_do_not_matter(scale, origin):
     x = noise(2, 200) + step(200, 80, 3)
     y = scale * (x + origin)
     assert shift_test(y).index == locate(y).index == 80
-    assert np.log(shift_test(y).pvalue) == pytest.approx(np.log(shift_test(x).pvalue), rel=1e-6)
+    assert np.log(shift_test(y).pvalue) == pytest.approx(
+        np.log(shift_test(x).pvalue), rel=1e-6
+    )
     np.testing.assert_allclose(locate(y).posterior, locate(x).posterior, atol=1e-6)
     interval = np.sort(np.array(locate(y).shift_interval) / scale)
     np.testing.assert_allclose(interval, locate(x).shift_interval, rtol=1e-6)

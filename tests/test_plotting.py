@@ -35,7 +35,9 @@ def test_any_labels_can_be_drawn(function, labels):
     assert times[11] < edge < times[12]
 
 
-@pytest.mark.parametrize("result", [shift_test(noise(1, 120)), locate([2] * 9), shift_test([2] * 9)])
+@pytest.mark.parametrize(
+    "result", [shift_test(noise(1, 120)), locate([2] * 9), shift_test([2] * 9)]
+)
 def test_no_step_is_drawn_where_none_was_found(result):
     assert plot(result).patches[0].get_data().values.size == 1
 

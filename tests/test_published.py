@@ -18,7 +18,9 @@ from changepoint.published.cells import STATUSES
         ("1.00", "erratum", 3.0, False),
     ],
 )
-def test_each_kind_of_cell_can_pass_and_fail(printed, status, computed, holds, monkeypatch):
+def test_each_kind_of_cell_can_pass_and_fail(
+    printed, status, computed, holds, monkeypatch
+):
     cell = Cell({"what": "<b>"}, printed, 0.005, status, "2.00", "")
     monkeypatch.setattr(comparison, "read_table", lambda name: [cell])
     if holds:

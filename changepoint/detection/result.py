@@ -82,7 +82,11 @@ class ShiftTest:
     def __str__(self) -> str:
         """Say what was found and how."""
         sides = "two-sided" if self._setting.two_sided else "one-sided"
-        how = "by permutation" if self.pvalue_method == "permutation" else self.pvalue_method
+        how = (
+            "by permutation"
+            if self.pvalue_method == "permutation"
+            else self.pvalue_method
+        )
         test = f"the {sides} {self._method.title}"
         if self._series is None:
             source = f"The p-values are {how}, from {test}."

@@ -131,7 +131,9 @@ def _testable(
         else:
             yield from _with_merged_prior(block, setting, batch.series is not None)
     if nan_policy == "raise" and np.any(batch.counts < batch.length):
-        raise ValueError("x has missing values. Use nan_policy='omit' to leave them out.")
+        raise ValueError(
+            "x has missing values. Use nan_policy='omit' to leave them out."
+        )
 
 
 def _with_merged_prior(
@@ -146,7 +148,9 @@ def _with_merged_prior(
             one = Block(np.array([row]), block.values[[j]], block.positions[[j]])
             yield one, replace(setting, prior=merged / merged.sum())
         elif alone:
-            raise ValueError("prior must put weight on an index between two observed values.")
+            raise ValueError(
+                "prior must put weight on an index between two observed values."
+            )
 
 
 def _notes(batch: Batch, untested: int, nan_policy: str) -> tuple[str, ...]:

@@ -42,7 +42,9 @@ class NullLaw(ABC):
 
     def _point(self, p: Floats) -> Floats:
         """Invert `_tail`, by bisection on a scale that spans every float."""
-        low, high = (np.full(p.size, math.asinh(end)).clip(-700, 700) for end in self._support)
+        low, high = (
+            np.full(p.size, math.asinh(end)).clip(-700, 700) for end in self._support
+        )
         for _ in range(62):
             middle = (low + high) / 2
             too_low = self._tail(np.sinh(middle)) > p

@@ -88,7 +88,18 @@ def _no_change(
     posterior = np.append(np.zeros(len(series)), 1.0)
     nowhere = np.array([], dtype=np.intp)
     return Location(
-        None, None, nowhere, None, value, value, 0.0, (0.0, 0.0), posterior, notes, level, series
+        None,
+        None,
+        nowhere,
+        None,
+        value,
+        value,
+        0.0,
+        (0.0, 0.0),
+        posterior,
+        notes,
+        level,
+        series,
     )
 
 
@@ -105,7 +116,9 @@ def _summarise(
     indices = np.arange(positions[0] + 1, positions[-1] + 1)
     allowed = weights[indices] > 0
     if not allowed.any():
-        raise ValueError("prior must put weight on an index between two observed values.")
+        raise ValueError(
+            "prior must put weight on an index between two observed values."
+        )
     split, indices = split[allowed], indices[allowed]
     log_prior = np.log(weights[indices])
 
@@ -133,7 +146,9 @@ def _summarise(
         before,
         after,
         after - before,
-        fit.shift_interval(*representative(np.bincount(split, chances)), (1 - level) / 2),
+        fit.shift_interval(
+            *representative(np.bincount(split, chances)), (1 - level) / 2
+        ),
         posterior,
         notes,
         level,

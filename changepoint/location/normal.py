@@ -36,7 +36,9 @@ def fit_normal(x: Floats, mean: float | None, sigma: float | None) -> Fit:
         largest = np.abs(score[best]) * unit / sigma
     error = noise / np.sqrt(information)
 
-    def shift_interval(kept: Integers, chances: Floats, tail: float) -> tuple[float, float]:
+    def shift_interval(
+        kept: Integers, chances: Floats, tail: float
+    ) -> tuple[float, float]:
         centre, spread = shift[kept], error[kept]
         reach = -spread * scipy.special.stdtrit(dof, tail / 2)
         return mixture_interval(

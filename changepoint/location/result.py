@@ -53,7 +53,9 @@ class Location:
     def __str__(self) -> str:
         """Say when the level moved, by how much, and how sure that is."""
         if self.index is None or self.interval is None:
-            return prose.report(["The series is constant: it has no change."], self.notes)
+            return prose.report(
+                ["The series is constant: it has no change."], self.notes
+            )
         first, last = self.interval
         when = prose.stretch(self._series, first, last)
         if self.confidence_set.size <= last - first:

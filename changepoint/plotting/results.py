@@ -34,8 +34,12 @@ def _test(result: ShiftTest, ax: Axes) -> None:
         timeline.finish(f"A shift at {prose.place(series, result.index)} ({p})")
     else:
         mean = result._setting.mean
-        timeline.levels([], [float(np.nanmean(series.values)) if mean is None else mean])
-        timeline.finish("Not tested" if np.isnan(result.pvalue) else f"No clear shift ({p})")
+        timeline.levels(
+            [], [float(np.nanmean(series.values)) if mean is None else mean]
+        )
+        timeline.finish(
+            "Not tested" if np.isnan(result.pvalue) else f"No clear shift ({p})"
+        )
 
 
 def _location(result: Location, ax: Axes) -> None:
@@ -68,7 +72,9 @@ def _location(result: Location, ax: Axes) -> None:
         label=f"Posterior (peak {result.posterior.max():.2g})",
     )
     where = prose.place(result._series, result.index)
-    timeline.finish(f"The level {prose.movement(result.before, result.after)}, at {where}")
+    timeline.finish(
+        f"The level {prose.movement(result.before, result.after)}, at {where}"
+    )
 
 
 PAINTERS: dict[type, Callable[[Any, Axes], None]] = {

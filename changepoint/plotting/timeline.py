@@ -53,7 +53,9 @@ class Timeline:
                     axis.set_major_locator(locator)
                     axis.set_major_formatter(ConciseDateFormatter(locator, zone))
                 elif np.all(times == times.round()):
-                    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+                    axis.set_major_locator(
+                        MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10])
+                    )
                 return times
 
         def name(at: float, _: Any) -> str:
@@ -77,7 +79,9 @@ class Timeline:
     def levels(self, indices: list[int], levels: list[float]) -> None:
         """Draw the level of each stretch between the changes at `indices`."""
         edges = self.edges[[0, *indices, -1]]
-        self.ax.stairs(levels, edges, baseline=None, color=LEVEL, lw=2.2, zorder=3, label="Level")
+        self.ax.stairs(
+            levels, edges, baseline=None, color=LEVEL, lw=2.2, zorder=3, label="Level"
+        )
 
     def shade(self, firsts: Any, lasts: Any, label: str) -> None:
         """Shade the stretches in which the indices `firsts` to `lasts` put a change."""
@@ -115,4 +119,6 @@ def outline(values: Floats) -> Integers:
     low = np.where(gap, np.inf, rows).argmin(axis=1)
     high = np.where(gap, -np.inf, rows).argmax(axis=1)
     starts = width * np.arange(len(rows))
-    return np.unique(np.concatenate([[0, values.size - 1], starts + low, starts + high]))
+    return np.unique(
+        np.concatenate([[0, values.size - 1], starts + low, starts + high])
+    )

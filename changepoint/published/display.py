@@ -8,7 +8,9 @@ from html import escape
 from changepoint.published.cells import STATUSES, Cell, Key
 
 
-def _html(header: Iterable[str], rows: Iterable[Iterable[str]], caption: str = "") -> str:
+def _html(
+    header: Iterable[str], rows: Iterable[Iterable[str]], caption: str = ""
+) -> str:
     head = "".join(f"<th>{escape(title)}</th>" for title in header)
     body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
     return (
@@ -28,13 +30,18 @@ class Table:
 
     def _texts(self) -> list[list[str]]:
         return [
-            [format(item, self.style if isinstance(item, float) else "") for item in row]
+            [
+                format(item, self.style if isinstance(item, float) else "")
+                for item in row
+            ]
             for row in self.rows
         ]
 
     def __repr__(self) -> str:
         """Give the rows as plain text."""
-        return "\n".join("\t".join(map(str, row)) for row in [self.header, *self._texts()])
+        return "\n".join(
+            "\t".join(map(str, row)) for row in [self.header, *self._texts()]
+        )
 
     def _repr_html_(self) -> str:
         return _html(map(str, self.header), (map(escape, row) for row in self._texts()))
@@ -66,7 +73,9 @@ class Comparison:
     def __repr__(self) -> str:
         """Count the cells by their status."""
         counts = Counter(cell.status for cell in self.cells)
-        parts = [f"{counts[key]} {text}" for key, text in STATUSES.items() if counts[key]]
+        parts = [
+            f"{counts[key]} {text}" for key, text in STATUSES.items() if counts[key]
+        ]
         if counts["erratum"] > 1:
             parts = [part.replace("erratum", "errata") for part in parts]
         return f"{len(self.cells)} numbers: {', '.join(parts)}"
@@ -100,12 +109,17 @@ class Comparison:
         header = list(columns)
         header[0] = f"{', '.join(self.across)}: {header[0]}"
         rows = (
-            [*(escape(str(key)) for key in keys), *(row.get(name, "") for name in columns)]
+            [
+                *(escape(str(key)) for key in keys),
+                *(row.get(name, "") for name in columns),
+            ]
             for keys, row in grid.items()
         )
         caption = f"{self!r}."
         if any(value is not None for value in self.values):
-            caption = f"Each cell has the print above and <em>our value</em> below. {caption}"
+            caption = (
+                f"Each cell has the print above and <em>our value</em> below. {caption}"
+            )
         if any(cell.status == "erratum" for cell in self.cells):
             caption += " Errata are <s>struck out</s>."
         return _html([*down, *header], rows, caption)

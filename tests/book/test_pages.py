@@ -11,7 +11,11 @@ from support import ROOT
 
 SITE = ROOT / "_build" / "html"
 NAMES = ("chromium", "chromium-browser", "google-chrome")
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
 
 INSPECT = """async () => {
   if (window.MathJax?.startup) await MathJax.startup.promise;
@@ -72,7 +76,9 @@ def faults_of(browser, files):
 def test_every_page_reads_offline(browser):
     files = sorted((SITE / "book").rglob("*.html"))
     if not files and not os.environ.get("CI"):
-        pytest.skip("The book is not built, so its pages were not read. Run `make book`.")
+        pytest.skip(
+            "The book is not built, so its pages were not read. Run `make book`."
+        )
     assert len(files) == len(list((ROOT / "book").rglob("*.md")))
     assert faults_of(browser, files) == []
 

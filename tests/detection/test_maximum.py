@@ -20,7 +20,8 @@ def slow_statistics(x, mean, sigma):
 @pytest.mark.parametrize("mean", [None, 0.3])
 @pytest.mark.parametrize("sigma", [None, 2.0])
 @pytest.mark.parametrize(
-    ("alternative", "turn"), [("two-sided", abs), ("greater", np.positive), ("less", np.negative)]
+    ("alternative", "turn"),
+    [("two-sided", abs), ("greater", np.positive), ("less", np.negative)],
 )
 def test_statistic_is_the_largest_over_a_loop_of_splits(mean, sigma, alternative, turn):
     for seed in range(10):
@@ -48,7 +49,9 @@ def test_the_nile():
     assert result.statistic == pytest.approx(8.71377, abs=5e-6)
     assert result.pvalue == pytest.approx(5.181e-12, rel=1e-4, abs=0)
     assert result.pvalue_method == "exact"
-    assert shift_test(datasets.nile(), "snht").statistic == pytest.approx(43.219, abs=5e-4)
+    assert shift_test(datasets.nile(), "snht").statistic == pytest.approx(
+        43.219, abs=5e-4
+    )
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.pvalue = 0.5
 
@@ -66,7 +69,9 @@ def test_a_small_shift_in_a_long_series():
 def test_a_nearly_perfect_fit_keeps_its_digits():
     x = step(40, 20) + 1e-9 * noise(0, 40)
     expected = stats.ttest_ind(x[20:] - 1, x[:20])
-    assert shift_test(x).statistic == pytest.approx(expected.statistic / (x[20:].mean() - 1 - x[:20].mean()), rel=1e-5)
+    assert shift_test(x).statistic == pytest.approx(
+        expected.statistic / (x[20:].mean() - 1 - x[:20].mean()), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("levels", [(0, 3), (0.1, 0.3), (1e9 + 0.1, 1e9)])
@@ -80,7 +85,12 @@ def test_a_noiseless_step_is_found(levels):
 @pytest.mark.parametrize("known", [{}, {"mean": 0.1}, {"sigma": 1}])
 def test_a_constant_series_has_no_change(alternative, known):
     result = shift_test([0.1] * 50, alternative=alternative, **known)
-    assert (result.pvalue, result.index, result.label, result.shift) == (1, None, None, 0)
+    assert (result.pvalue, result.index, result.label, result.shift) == (
+        1,
+        None,
+        None,
+        0,
+    )
 
 
 def test_a_constant_series_can_differ_from_the_given_mean():

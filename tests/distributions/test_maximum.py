@@ -35,7 +35,9 @@ def law(n, two_sided=True, known_mean=False, known_sigma=False, method="max_lr")
     ],
 )
 def test_reference_tails_with_sigma_known(n, c, tails):
-    ours = [law(n, two, mean, True).sf(c) for mean in (False, True) for two in (True, False)]
+    ours = [
+        law(n, two, mean, True).sf(c) for mean in (False, True) for two in (True, False)
+    ]
     np.testing.assert_allclose(ours, tails, rtol=1e-5)
 
 
@@ -56,8 +58,12 @@ def test_reference_tails_with_sigma_estimated(n, t, tail):
 
 
 @pytest.mark.parametrize(("two_sided", "known_mean"), SIDES_AND_MEANS)
-@pytest.mark.parametrize(("n", "error"), [(4, 2e-3), (7, 2e-3), (10, 1e-4), (38, 1e-4), (110, 1e-4)])
-def test_table_matches_the_recursions_between_its_nodes(n, error, two_sided, known_mean):
+@pytest.mark.parametrize(
+    ("n", "error"), [(4, 2e-3), (7, 2e-3), (10, 1e-4), (38, 1e-4), (110, 1e-4)]
+)
+def test_table_matches_the_recursions_between_its_nodes(
+    n, error, two_sided, known_mean
+):
     nodes = grid.node_scores(two_sided)
     z = (nodes[1:] + nodes[:-1]) / 2
     exact = tabulate.exact_log_tails(n, two_sided, known_mean, z)
@@ -83,9 +89,14 @@ def test_the_two_recursions_agree():
     z = grid.node_scores(True)
     by_bridges = tabulate.exact_log_tails(20, True, False, z)
     for counts, dof, expected in zip(
-        tabulate.counts_by_chain(20, True, False), (math.inf, 18), by_bridges, strict=True
+        tabulate.counts_by_chain(20, True, False),
+        (math.inf, 18),
+        by_bridges,
+        strict=True,
     ):
-        np.testing.assert_allclose(tabulate.log_tail(counts, z, True, dof), expected, atol=2e-5)
+        np.testing.assert_allclose(
+            tabulate.log_tail(counts, z, True, dof), expected, atol=2e-5
+        )
 
 
 @pytest.mark.parametrize("n", [3, 4, 9, 57, 600, 5000, 10**7])
@@ -99,7 +110,9 @@ def test_chance_that_no_split_rises_is_sparre_andersens(n, known_sigma):
 @pytest.mark.parametrize("n", [3, 4, 6, 15, 30])
 def test_bonferroni_is_exact_once_the_caps_part(n):
     t = np.array([2 * n, 10 * n, 1e4])
-    np.testing.assert_allclose(law(n).sf(t), 2 * (n - 1) * stats.t.sf(t, n - 2), rtol=1e-4)
+    np.testing.assert_allclose(
+        law(n).sf(t), 2 * (n - 1) * stats.t.sf(t, n - 2), rtol=1e-4
+    )
 
 
 @pytest.mark.parametrize("n", [3, 5, 40])

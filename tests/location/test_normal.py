@@ -18,7 +18,10 @@ def test_coverage_for_one_sigma_in_the_middle_of_a_hundred():
     found = [locate(x + step(100, 50)) for x in noise(0, (2000, 100))]
     assert np.mean([50 in one.confidence_set for one in found]) >= 0.93
     assert np.median([one.confidence_set.size for one in found]) <= 18
-    assert np.mean([one.shift_interval[0] <= 1 <= one.shift_interval[1] for one in found]) >= 0.93
+    assert (
+        np.mean([one.shift_interval[0] <= 1 <= one.shift_interval[1] for one in found])
+        >= 0.93
+    )
 
 
 @pytest.mark.parametrize("mean", [None, 0.2])
@@ -30,13 +33,16 @@ def test_posterior_and_shift_interval_match_integration_on_a_grid(mean, sigma):
     mass = np.zeros((13, first.size, levels.size))
     for k in range(1, 12):
         squares = np.add.outer(
-            np.sum((x[:k, None] - first) ** 2, 0), np.sum((x[k:, None] - levels) ** 2, 0)
+            np.sum((x[:k, None] - first) ** 2, 0),
+            np.sum((x[k:, None] - levels) ** 2, 0),
         )
         mass[k] = squares**-6 if sigma is None else np.exp(-squares / (2 * sigma**2))
     mass /= mass.sum()
     where = locate(x, mean=mean, sigma=sigma, level=0.9)
     np.testing.assert_allclose(where.posterior, mass.sum(axis=(1, 2)), atol=1e-6)
-    below = [mass.sum(0)[levels - first[:, None] < end].sum() for end in where.shift_interval]
+    below = [
+        mass.sum(0)[levels - first[:, None] < end].sum() for end in where.shift_interval
+    ]
     np.testing.assert_allclose(below, [0.05, 0.95], atol=3e-3)
     assert where.index == shift_test(x, mean=mean, sigma=sigma).index
 

@@ -130,5 +130,7 @@ def peak_count(
         limits = np.full(times.size, c)
     before = stayed_inside(times, limits, two_sided)
     # With the mean unknown the chain looks the same from either end.
-    after = stayed_inside(times[::-1], limits[::-1], two_sided) if known_mean else before
+    after = (
+        stayed_inside(times[::-1], limits[::-1], two_sided) if known_mean else before
+    )
     return float(np.sum(weights * before * after[::-1]))

@@ -40,9 +40,11 @@ def counts_by_chain(
     # adding back what is left over, which cannot magnify rounding much.
     log_s = np.linspace(-10, 7, 103) / math.sqrt(2 * dof)
     chance = np.exp(dof * (log_s - np.expm1(2 * log_s) / 2))
+    # Fade the average out at the top of the range, beyond which D is not known.
+    blurred = c[:, None] / np.exp(np.outer(np.tanh(4 * (high - u)), log_s))
     studentised = counts.copy()
     for _ in range(40):
-        average = through(studentised)(c[:, None] / np.exp(log_s)) @ chance
+        average = through(studentised)(blurred) @ chance
         studentised += counts - average / chance.sum()
     return through(counts), through(studentised)
 
@@ -58,7 +60,9 @@ def log_tail(counts: PeakCounts, z: Floats, two_sided: bool, dof: float) -> Floa
         log_density += np.log(score**2 / -np.expm1(-(score**2) / dof) / dof) / 2
         log_density += math.log(scipy.special.poch(dof / 2, 0.5) / math.sqrt(dof / 2))
     count = np.maximum(counts(grid.t_of_score(score, dof)), 1e-300)
-    cells = scipy.special.logsumexp(log_density + np.log(count * half * weights), axis=1)
+    cells = scipy.special.logsumexp(
+        log_density + np.log(count * half * weights), axis=1
+    )
     tail: Floats = np.logaddexp.accumulate(cells[::-1])[::-1]
     return tail + math.log(1 + two_sided)
 
@@ -82,7 +86,9 @@ def write_tables() -> None:
             z = grid.node_scores(two_sided)
             tasks = [(n, two_sided, known_mean, z) for n in grid.LENGTHS]
             tails = np.array(pool.starmap(exact_log_tails, tasks, chunksize=1))
-            for known_sigma, log_p in zip((True, False), tails.swapaxes(0, 1), strict=True):
+            for known_sigma, log_p in zip(
+                (True, False), tails.swapaxes(0, 1), strict=True
+            ):
                 path = grid.table_path(two_sided, known_mean, known_sigma)
                 np.save(path, (log_p + z.clip(0) ** 2 / 2).astype("<f4"))
                 print(f"{path.name}: mass within {np.abs(log_p[2:, 0]).max():.0e} of 1")
