@@ -33,6 +33,14 @@ class Block(NamedTuple):
 class Batch:
     """One series or many, as rows with time along the last axis."""
 
+    shape: tuple[int, ...]  # of the results
+    length: int
+    rows: NDArray[Any]
+    counts: Integers  # of the values in each row, once `blocks` has run
+    labels: Any
+    _names: Any
+    _least: int
+
     def __init__(self, x: Any, axis: int, least: int) -> None:
         self._given = as_numbers(x)
         ndim = self._given.ndim
@@ -45,7 +53,7 @@ class Batch:
         moved = np.moveaxis(self._given, axis, -1)
         self.shape, self.length = moved.shape[:-1], moved.shape[-1]
         self.rows = moved.reshape(math.prod(self.shape), self.length)
-        self.counts = np.full(len(self.rows), self.length)  # less gaps, after `blocks`
+        self.counts = np.full(len(self.rows), self.length)
         self.series: Series | None = None
         self.labels = self._names = None
         self._least = least
@@ -66,7 +74,7 @@ class Batch:
         step = max(1, BLOCK_SIZE // self.length)
         for start in range(0, len(self.rows), step):
             rows = slice(start, start + step)
-            values = np.ascontiguousarray(self.rows[rows], dtype=float)
+            values = np.ascontiguousarray(self.rows[rows], dtype=np.float64)
             present = np.isfinite(values)
             if present.all():
                 yield Block(rows, values, None)
@@ -86,7 +94,7 @@ class Batch:
         for group in np.split(gappy, np.flatnonzero(np.diff(counts[gappy])) + 1):
             for start in range(0, group.size, step):
                 rows = group[start : start + step]
-                values = np.asarray(self.rows[rows], dtype=float)
+                values = np.asarray(self.rows[rows], dtype=np.float64)
                 present = ~np.isnan(values)
                 positions = np.nonzero(present)[1].reshape(rows.size, -1)
                 yield Block(rows, values[present].reshape(rows.size, -1), positions)

@@ -90,7 +90,7 @@ def as_numbers(x: Any, name: str = "x") -> NDArray[Any]:
         return array
     if array.dtype.kind in "mM":
         raise TypeError(
-            f"{name} holds dates or durations. Convert them to numbers, such as seconds."
+            f"{name} holds dates or durations. Convert them to numbers, say seconds."
         )
     if array.ndim == 0:
         raise TypeError(
@@ -101,7 +101,7 @@ def as_numbers(x: Any, name: str = "x") -> NDArray[Any]:
 
 def as_floats(x: Any, name: str = "x") -> Floats:
     """Return `x` in double precision, with NaN for missing."""
-    return np.asarray(as_numbers(x, name), dtype=float)
+    return np.asarray(as_numbers(x, name), dtype=np.float64)
 
 
 def reject_infinity(values: NDArray[Any]) -> None:

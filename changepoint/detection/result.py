@@ -58,10 +58,10 @@ class ShiftTest:
 
     def _finding(self) -> str:
         if self._series is None:
-            p = np.asarray(self.pvalue)
-            tested = np.count_nonzero(~np.isnan(p))
+            tested = np.count_nonzero(~np.isnan(self.pvalue))
+            shifted = np.count_nonzero(self.pvalue <= prose.SIGNIFICANT)
             return (
-                f"{np.count_nonzero(p <= prose.SIGNIFICANT):,} of {tested:,} series "
+                f"{shifted:,} of {tested:,} series "
                 f"shifted at the {prose.SIGNIFICANT:.0%} level; chance alone would "
                 f"give about {prose.SIGNIFICANT * tested:,.1f}."
             )

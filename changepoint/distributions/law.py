@@ -60,7 +60,7 @@ class NullLaw(ABC):
         return 1 - self.sf(c)
 
     def isf(self, p: ArrayLike) -> Any:
-        """Return the critical value: the least statistic whose p-value is `p` or less."""
+        """Return the critical value: the least statistic with a p-value up to `p`."""
         chances = as_floats(p, "p")
         if np.any((chances < 0) | (chances > 1)):
             raise ValueError("p must be a probability, from 0 to 1.")

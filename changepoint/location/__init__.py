@@ -1,1 +1,1 @@
-"""When did it shift?"""
+"""When did it shift? The estimate, its confidence set and its posterior."""

@@ -147,7 +147,7 @@ def _summarise(
         after,
         after - before,
         fit.shift_interval(
-            *representative(np.bincount(split, chances)), (1 - level) / 2
+            *representative(np.bincount(split, chances).astype(float)), (1 - level) / 2
         ),
         posterior,
         notes,

@@ -40,7 +40,7 @@ class Timeline:
 
     def _set_time_axis(self) -> Floats:
         labels, axis = self.series.labels, self.ax.xaxis
-        order = np.arange(len(self.series), dtype=float)
+        order = np.arange(len(self.series), dtype=np.float64)
         given = order if labels is None else np.asarray(labels)
         dated = given.dtype.kind == "M" or isinstance(given[0], datetime.date)
         if dated or given.dtype.kind in "iuf":

@@ -20,7 +20,8 @@ FLAGS = [
 INSPECT = """async () => {
   if (window.MathJax?.startup) await MathJax.startup.promise;
   const all = selector => [...document.querySelectorAll(selector)];
-  const broken = all('mjx-merror, [data-mjx-error], mjx-mtext[style*="red"], [mathcolor="red"]');
+  const broken = all(
+    'mjx-merror, [data-mjx-error], mjx-mtext[style*="red"], [mathcolor="red"]');
   const untypeset = all('.math').filter(e => !e.querySelector('mjx-container'));
   const unresolved = all('mjx-container').filter(e => e.textContent.includes('???'));
   return {

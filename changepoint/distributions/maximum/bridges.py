@@ -84,7 +84,7 @@ def peak_counts(
         spectrum = np.fft.fft(_count_slope(ray, n, two_sided, known_mean))
         slope = 8 * np.fft.irfft(spectrum[: w.size] * np.exp(log_gain), 8 * size)
         at_infinity = n - 1 if sign > 0 or n == 2 else 0
-        count = at_infinity - _integral_above(slope + 0j).real
+        count = at_infinity - _integral_above(slope.astype(complex)).real
         fine = np.linspace(LOWEST, HIGHEST, 8 * size, endpoint=False)
         spline = scipy.interpolate.CubicSpline(fine, count)
         return lambda t: spline(np.log(np.abs(t)).clip(fine[0], fine[-1]))

@@ -27,7 +27,8 @@ LENGTHS = sorted({*range(2, 24), *SPANS[0], *SPANS[1]})
 def node_scores(two_sided: bool) -> Floats:
     """Return the normal scores at which a row gives the tail."""
     first = 0 if two_sided else -NEGATIVE_CELLS
-    return np.sinh(SPACING * np.arange(first, POSITIVE_CELLS + 1))
+    scores: Floats = np.sinh(SPACING * np.arange(first, POSITIVE_CELLS + 1))
+    return scores
 
 
 def degrees_of_freedom(n: int, known_mean: bool, known_sigma: bool) -> float:

@@ -13,7 +13,8 @@ from changepoint.distributions.maximum import grid
 @functools.cache
 def _table(two_sided: bool, known_mean: bool, known_sigma: bool) -> Floats:
     stored: Floats = np.load(grid.table_path(two_sided, known_mean, known_sigma))
-    return stored - grid.node_scores(two_sided).clip(0) ** 2 / 2
+    log_p: Floats = stored - grid.node_scores(two_sided).clip(0) ** 2 / 2
+    return log_p
 
 
 @functools.cache
