@@ -4,6 +4,9 @@ parts:
   - caption: Start here
     chapters:
       - file: book/tour
+  - caption: The papers
+    chapters:
+      - file: book/papers/chernoff_zacks
   - caption: Reference
     chapters:
       - file: book/reference/api

@@ -2,8 +2,20 @@
 
 from changepoint import datasets
 from changepoint.detection.laws import null_distribution
+from changepoint.detection.power import power
 from changepoint.detection.testing import shift_test
 from changepoint.location.locating import locate
 from changepoint.plotting import plot
+from changepoint.tracking.current import current_mean
+from changepoint.tracking.following import track
 
-__all__ = ["datasets", "locate", "null_distribution", "plot", "shift_test"]
+__all__ = [
+    "current_mean",
+    "datasets",
+    "locate",
+    "null_distribution",
+    "plot",
+    "power",
+    "shift_test",
+    "track",
+]

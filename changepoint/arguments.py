@@ -67,6 +67,19 @@ def count(name: str, value: object, least: int) -> int:
     return int(number)
 
 
+def seed(rng: object) -> int:
+    """Return one seed for a whole call, so that its laws can be cached."""
+    if isinstance(rng, np.random.Generator):
+        return int(rng.integers(2**63))
+    if rng is None:
+        return 0
+    if isinstance(rng, bool) or not isinstance(rng, numbers.Integral) or rng < 0:
+        raise TypeError(
+            f"rng must be a whole number of 0 or more, or a Generator, not {rng!r}."
+        )
+    return int(rng)
+
+
 def mean_and_sigma(mean: object, sigma: object) -> tuple[float | None, float | None]:
     """Check the initial level and the noise scale, either of which may be None."""
     return (

@@ -38,6 +38,11 @@ def pvalue(p: float) -> str:
     return f"p < {SMALLEST_P:g}" if p <= SMALLEST_P else f"p = {p:.3g}"
 
 
+def percent(share: float) -> str:
+    """Write a confidence level with no needless digits."""
+    return f"{100 * share:.10g}%"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Write a count with its noun."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -102,6 +102,14 @@ def best_step(data: Centred, alternative: str) -> Step:
     return Step(np.where(data.squares > 0, split, 0), evidence[best], shift)
 
 
+def shift_at(data: Centred, split: Integers) -> Floats:
+    """Return the size of the step at a given split of each row; 0 at split 0."""
+    n = data.deviations.shape[1]
+    after = np.sum(data.deviations, axis=1, where=np.arange(n) >= split[:, None])
+    spread = information(n, data.known_mean, np.maximum(split, 1))
+    return np.where(split > 0, data.unit * after / spread, 0)
+
+
 def residual_squares(data: Centred, split: Integers, score: Floats) -> Floats:
     """Return the sum of squares that a step at `split` leaves in each row."""
     left = data.squares - score**2

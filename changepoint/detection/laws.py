@@ -6,29 +6,37 @@ from numpy.typing import ArrayLike
 
 from changepoint import arguments
 from changepoint.arrays import Seed
-from changepoint.detection.method import Setting
-from changepoint.detection.methods import choose
+from changepoint.detection.method import Method, Setting
+from changepoint.detection.methods import METHODS, choose
 from changepoint.distributions.law import NullLaw
 
 
-def standard_setting(
+def standard_problem(
     n: float,
+    name: str,
     alternative: str,
     known_mean: bool,
     known_sigma: bool,
     prior: ArrayLike | None,
     rng: Seed,
-) -> Setting:
+) -> tuple[Method, Setting]:
     """Check the description of a problem that has no data, only a length."""
     mean = 0.0 if arguments.flag("known_mean", known_mean) else None
     sigma = 1.0 if arguments.flag("known_sigma", known_sigma) else None
+    method = METHODS[arguments.choice("method", name, METHODS)]
+    # With no data there is nothing to ignore: a test uses what it can, and needs.
+    if method.mean != "optional":
+        mean = 0.0 if method.mean == "required" else None
+    if not method.takes_sigma:
+        sigma = None
     weights = None
     if n != math.inf:
         n = arguments.count("n", n, Setting(sigma=sigma).least)
         weights = None if prior is None else arguments.prior_weights(prior, n)[1:-1]
     elif prior is not None:
         raise ValueError("A prior has one weight an index, so it needs a finite n.")
-    return Setting(alternative, mean, sigma, prior=weights, rng=rng)
+    setting = Setting(alternative, mean, sigma, prior=weights, seed=arguments.seed(rng))
+    return choose(name, setting), setting
 
 
 def null_distribution(
@@ -66,8 +74,9 @@ def null_distribution(
     >>> law.isf([0.05, 0.01]).round(3)
     array([3.065, 3.58 ])
     """
-    setting = standard_setting(n, alternative, known_mean, known_sigma, prior, rng)
-    chosen = choose(method, setting)
+    chosen, setting = standard_problem(
+        n, method, alternative, known_mean, known_sigma, prior, rng
+    )
     if n != math.inf:
         return chosen.law(int(n), setting)
     if chosen.limit is None:

@@ -6,16 +6,11 @@ from changepoint import splits
 from changepoint.arrays import Floats
 from changepoint.detection.method import Method, Setting, Verdict
 from changepoint.distributions.law import NullLaw, Rescaled
-from changepoint.distributions.maximum.grid import degrees_of_freedom
 from changepoint.distributions.maximum.lookup import maximum_law
 
 
 def _law(n: int, setting: Setting) -> NullLaw:
     return maximum_law(n, setting.two_sided, setting.known_mean, setting.known_sigma)
-
-
-def _dof(n: int, setting: Setting) -> float:
-    return degrees_of_freedom(n, setting.known_mean, setting.known_sigma)
 
 
 def max_lr(x: Floats, setting: Setting) -> Verdict:
@@ -25,7 +20,7 @@ def max_lr(x: Floats, setting: Setting) -> Verdict:
     step = splits.best_step(data, setting.alternative)
     if setting.sigma is None:
         left = splits.residual_squares(data, step.split, step.score)
-        largest = splits.studentised(step.score, left, _dof(n, setting))
+        largest = splits.studentised(step.score, left, setting.dof(n))
     else:
         largest = step.score * (data.unit / setting.sigma)
     return Verdict(largest, _law(n, setting).sf(largest), step.split, step.shift)
@@ -47,12 +42,12 @@ def _from_snht(c: Floats, dof: float) -> Floats:
 
 def _snht(x: Floats, setting: Setting) -> Verdict:
     verdict = max_lr(x, setting)
-    dof = _dof(x.shape[1], setting)
+    dof = setting.dof(x.shape[1])
     return verdict._replace(statistic=_to_snht(verdict.statistic, dof))
 
 
 def _snht_law(n: int, setting: Setting) -> NullLaw:
-    dof = _dof(n, setting)
+    dof = setting.dof(n)
     return Rescaled(
         _law(n, setting), lambda t: _to_snht(t, dof), lambda c: _from_snht(c, dof)
     )

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from changepoint.arguments import ALTERNATIVES
-from changepoint.arrays import Floats, Integers, Seed
+from changepoint.arrays import Floats, Integers
 from changepoint.distributions.law import NullLaw
+from changepoint.distributions.maximum.grid import degrees_of_freedom
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Setting:
     noise: str = "iid"
     family: str = "normal"
     prior: Floats | None = None  # for the splits 1 to n - 1, summing to one
-    rng: Seed = None
+    seed: int = 0
 
     @property
     def two_sided(self) -> bool:
@@ -41,6 +41,10 @@ class Setting:
         """The fewest observations that can be tested."""
         return 2 if self.known_sigma else 3
 
+    def dof(self, n: int) -> float:
+        """Return the degrees of freedom that one fitted step or slope leaves."""
+        return degrees_of_freedom(n, self.known_mean, self.known_sigma)
+
 
 class Verdict(NamedTuple):
     """A test's answers for a block of series, one a row."""
@@ -60,15 +64,20 @@ class Method:
     test: Callable[[Floats, Setting], Verdict]
     law: Callable[[int, Setting], NullLaw]
     limit: Callable[[Setting], NullLaw] | None = None  # as n grows without bound
-    alternatives: tuple[str, ...] = ALTERNATIVES
+    # From n, the indices, the shifts and the critical value; None if not exact.
+    power: Callable[[int, Integers, Floats, float, Setting], Floats | None] | None = (
+        None
+    )
     noises: tuple[str, ...] = ("iid",)
     families: tuple[str, ...] = ("normal",)
+    mean: Literal["optional", "required", "refused"] = "optional"
+    takes_sigma: bool = True
     takes_prior: bool = False
+    one_sided: bool = True  # whether it can look in one direction only
 
     def objection(self, setting: Setting) -> str | None:
         """Name the first part of `setting` that this method cannot honour."""
         for name, value, supported in (
-            ("alternative", setting.alternative, self.alternatives),
             ("noise", setting.noise, self.noises),
             ("family", setting.family, self.families),
         ):
@@ -76,4 +85,10 @@ class Method:
                 return f"does not support {name}={value!r}"
         if setting.prior is not None and not self.takes_prior:
             return "takes no prior"
+        if not (setting.two_sided or self.one_sided):
+            return "is two-sided only"
+        if self.mean == ("refused" if setting.known_mean else "required"):
+            return "takes no mean" if setting.known_mean else "needs mean"
+        if setting.known_sigma and not self.takes_sigma:
+            return "takes no sigma"
         return None

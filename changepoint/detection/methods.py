@@ -1,12 +1,14 @@
 """The table of tests. A new test is one more entry."""
 
 from changepoint import arguments
-from changepoint.detection import maximum
+from changepoint.detection import linear, maximum, page
 from changepoint.detection.method import Method, Setting
 
 METHODS: dict[str, Method] = {
     "max_lr": maximum.MAX_LR,
     "snht": maximum.SNHT,
+    "chernoff_zacks": linear.CHERNOFF_ZACKS,
+    "page": page.PAGE,
 }
 
 

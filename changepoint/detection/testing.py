@@ -76,7 +76,7 @@ def shift_test(
     """
     mean, sigma = arguments.mean_and_sigma(mean, sigma)
     arguments.choice("nan_policy", nan_policy, ("omit", "raise", "propagate"))
-    setting = Setting(alternative, mean, sigma, noise, family, rng=rng)
+    setting = Setting(alternative, mean, sigma, noise, family, seed=arguments.seed(rng))
     batch = Batch(x, axis, setting.least)
     if prior is not None:
         weights = arguments.prior_weights(prior, batch.length)

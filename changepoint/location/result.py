@@ -61,7 +61,7 @@ class Location:
         if self.confidence_set.size <= last - first:
             when = f"{self.confidence_set.size:,} places from {when}"
         low, high = (prose.number(end, self.shift) for end in self.shift_interval)
-        level = f"{100 * self._level:.10g}%"
+        level = prose.percent(self._level)
         sentences = [
             f"The level {prose.movement(self.before, self.after)}, "
             f"starting at {prose.place(self._series, self.index)}.",

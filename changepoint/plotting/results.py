@@ -10,6 +10,7 @@ from changepoint import prose
 from changepoint.detection.result import ShiftTest
 from changepoint.location.result import Location
 from changepoint.plotting.timeline import ACCENT, DATA, LEVEL, Timeline, outline
+from changepoint.tracking.following import Track
 
 
 def _batch_test(result: ShiftTest, ax: Axes) -> None:
@@ -55,7 +56,7 @@ def _location(result: Location, ax: Axes) -> None:
     timeline.shade(
         members[np.append(0, breaks + 1)],
         members[np.append(breaks, -1)],
-        f"{100 * result._level:.10g}% set for the change",
+        f"{prose.percent(result._level)} set for the change",
     )
     # The posterior stands along the foot, in room made for it below the data.
     low, high = ax.get_ylim()
@@ -77,7 +78,17 @@ def _location(result: Location, ax: Axes) -> None:
     )
 
 
+def _track(result: Track, ax: Axes) -> None:
+    timeline = Timeline(ax, result._series)
+    timeline.observations()
+    timeline.line(result.mean, color=LEVEL, lw=2, ls="-", label="Level, as known then")
+    timeline.band(result.lower, result.upper, f"{prose.percent(result._level)} band")
+    now = prose.number(result.mean[-1], result.upper[-1] - result.lower[-1])
+    timeline.finish(f"The level is now {now}")
+
+
 PAINTERS: dict[type, Callable[[Any, Axes], None]] = {
     ShiftTest: _test,
     Location: _location,
+    Track: _track,
 }

@@ -76,6 +76,13 @@ class Timeline:
         marker = "o" if len(self.series) <= MOST_MARKERS else ""
         self.line(self.series.values, color=DATA, lw=0.7, marker=marker, ms=2.8, ls="-")
 
+    def band(self, lower: Floats, upper: Floats, label: str) -> None:
+        """Shade between two curves."""
+        at = np.union1d(outline(lower), outline(upper))
+        self.ax.fill_between(
+            self.times[at], lower[at], upper[at], fc=LEVEL, alpha=0.2, label=label
+        )
+
     def levels(self, indices: list[int], levels: list[float]) -> None:
         """Draw the level of each stretch between the changes at `indices`."""
         edges = self.edges[[0, *indices, -1]]

@@ -4,6 +4,10 @@ import csv
 from dataclasses import dataclass
 from importlib import resources
 
+import numpy as np
+
+from changepoint.arrays import Floats
+
 Key = int | float | str
 
 STATUSES = {
@@ -34,6 +38,13 @@ def _typed(text: str) -> Key:
         except ValueError:
             continue
     return text
+
+
+def example_series() -> Floats:
+    """Return the nine observations of Chernoff and Zacks's worked example."""
+    return np.array(
+        [2.613, 1.661, 1.8145, 1.2737, 2.6157, -0.3256, -2.422, -0.1186, -0.0341]
+    )
 
 
 def table_names() -> list[str]:

@@ -1,0 +1,75 @@
+"""Tests whose statistic is a weighted sum of normal observations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from changepoint import splits
+from changepoint.arrays import Floats, Integers
+from changepoint.detection.method import Method, Setting, Verdict
+from changepoint.distributions.law import NullLaw
+from changepoint.distributions.linear import Student, t_power
+
+
+def ramp(n: int, known_mean: bool) -> Floats:
+    """Return the weights of Chernoff and Zacks's T, (8.8), or T*, (8.9)."""
+    return np.arange(n, dtype=np.float64) - (0.0 if known_mean else (n - 1) / 2)
+
+
+@dataclass(frozen=True)
+class WeightedSum:
+    """A z or t test on one weighted sum, whose weights sum to 0 if need be."""
+
+    weights: Callable[[int, bool], Floats]
+
+    def _direction(self, n: int, setting: Setting) -> Floats:
+        weights = self.weights(n, setting.known_mean)
+        return weights / float(np.linalg.norm(weights))
+
+    def law(self, n: int, setting: Setting) -> NullLaw:
+        """Return the null law: normal, or Student's if sigma is estimated."""
+        return Student(setting.dof(n), setting.two_sided)
+
+    def test(self, x: Floats, setting: Setting) -> Verdict:
+        """Test each row."""
+        n = x.shape[1]
+        data, direction = splits.centre(x, setting.mean), self._direction(n, setting)
+        score = data.deviations @ direction
+        if setting.sigma is None:
+            left = np.sum((data.deviations - score[:, None] * direction) ** 2, axis=1)
+            signed = splits.studentised(score, left, setting.dof(n))
+        else:
+            signed = score * (data.unit / setting.sigma)
+        statistic = splits.oriented(signed, setting.alternative)
+        step = splits.best_step(data, setting.alternative)
+        pvalue = self.law(n, setting).sf(statistic)
+        return Verdict(statistic, pvalue, step.split, step.shift)
+
+    def power(
+        self, n: int, index: Integers, shift: Floats, critical: float, setting: Setting
+    ) -> Floats:
+        """Return the exact chance of passing `critical`."""
+        after = np.append(np.cumsum(self._direction(n, setting)[::-1])[::-1], 0)
+        drift = shift * after[index]
+        whole = shift**2 * splits.information(n, setting.known_mean, index)
+        unexplained = np.maximum(whole - drift**2, 0)
+        signs = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
+        tails = [
+            t_power(critical, setting.dof(n), sign * drift, unexplained)
+            for sign in signs[setting.alternative]
+        ]
+        return np.asarray(np.sum(tails, axis=0))
+
+    def method(self, title: str) -> Method:
+        """Return the entry for the table of methods."""
+        return Method(
+            title,
+            self.test,
+            self.law,
+            limit=lambda setting: Student(np.inf, setting.two_sided),
+            power=self.power,
+        )
+
+
+CHERNOFF_ZACKS = WeightedSum(ramp).method("Chernoff-Zacks test")

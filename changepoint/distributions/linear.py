@@ -1,0 +1,43 @@
+"""The law and the power of a z or a t statistic."""
+
+import math
+
+import numpy as np
+import scipy
+
+from changepoint.arrays import Floats
+from changepoint.distributions.law import NullLaw
+
+
+class Student(NullLaw):
+    """The law of t, or of its size if two-sided. Infinite `dof` gives z."""
+
+    def __init__(self, dof: float, two_sided: bool) -> None:
+        self._dof, self._sides = dof, 1 + two_sided
+        self._support = (0.0 if two_sided else -math.inf, math.inf)
+
+    def _tail(self, c: Floats) -> Floats:
+        tail: Floats = np.minimum(self._sides * scipy.special.stdtr(self._dof, -c), 1)
+        return tail
+
+
+def t_power(critical: float, dof: float, drift: Floats, unexplained: Floats) -> Floats:
+    """Return P(t > critical) when z has mean `drift`.
+
+    The part of a shift that z misses inflates the estimate of the noise: its sum
+    of squares, `unexplained`, makes the denominator non-central too.
+    """
+    if math.isinf(dof) or critical == 0:
+        return np.asarray(scipy.special.ndtr(drift - critical))
+    if critical < 0:
+        return 1 - t_power(-critical, dof, -drift, unexplained)
+    centre = np.sqrt(dof + unexplained)
+    low = np.maximum(centre - 9, 0)
+    high = np.clip((drift + 9) * math.sqrt(dof) / critical, low, centre + 9)
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    half = (high - low)[:, None] / 2
+    root = np.maximum(low[:, None] + half * (1 + nodes), 1e-100)
+    density = 2 * root * scipy.stats.ncx2.pdf(root**2, dof, unexplained[:, None])
+    beyond = scipy.special.ndtr(drift[:, None] - critical * root / math.sqrt(dof))
+    power: Floats = (half * density * beyond) @ weights
+    return power

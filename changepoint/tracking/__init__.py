@@ -1,0 +1,1 @@
+"""Where is it now? Estimates of the current mean."""

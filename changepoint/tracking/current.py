@@ -1,0 +1,112 @@
+"""`current_mean`: the level at the last observation."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from changepoint import arguments
+from changepoint.arrays import Floats
+from changepoint.batch import Batch
+from changepoint.tracking import linear, mixture, one_change
+from changepoint.tracking.estimation import fitted
+from changepoint.tracking.model import Given, Model, checked
+
+
+class Estimator(NamedTuple):
+    """A rule for rows of unit noise, and what it needs."""
+
+    rule: Callable[[Floats, Model], Floats]
+    sees_gaps: bool = False  # whether time passes during a missing value
+    uses_model: bool = True
+    uses_sigma: bool = True
+
+
+ESTIMATORS = {
+    "bayes": Estimator(mixture.bayes, sees_gaps=True),
+    "linear": Estimator(linear.linear, sees_gaps=True),
+    "amoc": Estimator(one_change.amoc),
+    "amoc_simplified": Estimator(one_change.amoc_simplified),
+    "ad_hoc": Estimator(one_change.ad_hoc),
+    "tentative": Estimator(one_change.tentative, uses_model=False),
+    "barnard": Estimator(linear.barnard),
+    "mustafi": Estimator(linear.mustafi, uses_model=False, uses_sigma=False),
+}
+
+
+def current_mean(
+    x: Any,
+    method: str = "bayes",
+    *,
+    change_rate: float | None = None,
+    jump: float | None = None,
+    sigma: float | None = None,
+    axis: int = 0,
+) -> Any:
+    """Estimate the level now, of a series whose level jumps from time to time.
+
+    Parameters
+    ----------
+    x : array_like
+        Observations in time order, or a batch of series. Missing values are left
+        out; "bayes" and "linear" allow that the level may jump during a gap.
+    method : str
+        From :doc:`/book/papers/chernoff_zacks`: "bayes" is the best under the
+        model, and "linear" the best weighted average. "amoc" and "amoc_simplified"
+        suppose at most one change. "ad_hoc" and "tentative" discard what came
+        before the last change. From :doc:`/book/papers/survey/current_mean`:
+        "barnard" is exponential smoothing, and "mustafi" is "linear" with weights
+        estimated from differences.
+    change_rate : float, optional
+        The chance of a jump between two neighbours.
+    jump : float, optional
+        The standard deviation of a jump.
+    sigma : float, optional
+        The standard deviation of the noise. Any of these three that is left out
+        is estimated from each series. "tentative" uses only `sigma`, and
+        "mustafi" none of them.
+    axis : int
+        The axis along which time runs in a batch.
+
+    Returns
+    -------
+    float or ndarray
+        One estimate a series; in a batch, NaN for a series with no values.
+
+    Examples
+    --------
+    >>> from changepoint import current_mean
+    >>> x = [10.2, 9.7, 10.1, 9.9, 14.1, 13.8, 14.2]
+    >>> round(current_mean(x, change_rate=0.05, jump=3, sigma=0.2), 2)
+    14.03
+    """
+    estimator = ESTIMATORS[arguments.choice("method", method, ESTIMATORS)]
+    given = checked(change_rate, jump, sigma)
+    batch = Batch(x, axis, least=1)
+    known = None not in (given if estimator.uses_model else [given.sigma])
+    estimates = np.full(len(batch.rows), np.nan)
+    row_numbers = np.arange(len(batch.rows))
+    for block in batch.blocks():
+        if block.positions is None and known and len(block.values) > 1:
+            estimates[block.rows] = _estimate(estimator, block.values, given)
+            continue
+        for j, row in enumerate(row_numbers[block.rows]):
+            values = block.values[j]
+            if block.positions is not None and estimator.sees_gaps:
+                first, last = block.positions[j, [0, -1]]
+                values = np.asarray(batch.rows[row, first : last + 1], float)
+            flat = np.nanmin(values) == np.nanmax(values)
+            estimates[row] = (
+                values[0] if flat else _estimate(estimator, values[None], given)[0]
+            )
+    return batch.shaped(estimates)
+
+
+def _estimate(estimator: Estimator, x: Floats, given: Given) -> Floats:
+    """Run a rule in noise widths. If anything is to be fitted, `x` has one row."""
+    if estimator.uses_model or (estimator.uses_sigma and given.sigma is None):
+        model, sigma = fitted(x[0], given)
+    else:
+        model, sigma = Model(0, 0), given.sigma or float(np.ptp(x))
+    origin = x[:, -1]
+    return origin + sigma * estimator.rule((x - origin[:, None]) / sigma, model)
