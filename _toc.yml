@@ -7,10 +7,15 @@ parts:
   - caption: The papers
     chapters:
       - file: book/papers/chernoff_zacks
+      - file: book/papers/gardner
+      - file: book/papers/magalit_broemeling
+      - file: book/papers/sen_srivastava
   - caption: Reference
     chapters:
       - file: book/reference/api
       - file: book/reference/exact_law
+      - file: book/reference/quadratic_law
+      - file: book/reference/rank_laws
       - file: book/reference/location
       - file: book/reference/notation
       - file: book/reference/bibliography

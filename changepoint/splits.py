@@ -77,6 +77,11 @@ def scores(data: Centred) -> Floats:
     return rises
 
 
+def ramp(n: int, known_mean: bool) -> Floats:
+    """Return each value's weight in the sum of all tail sums: T or T*."""
+    return np.arange(n, dtype=np.float64) - (0.0 if known_mean else (n - 1) / 2)
+
+
 def oriented(rises: Floats, alternative: str) -> Floats:
     """Turn signed rises so that larger always speaks for the alternative."""
     if alternative == "two-sided":

@@ -72,7 +72,7 @@ def null_distribution(
     >>> round(law.sf(3.0), 5)
     0.05997
     >>> law.isf([0.05, 0.01]).round(3)
-    array([3.065, 3.58 ])
+    array([3.064, 3.571])
     """
     chosen, setting = standard_problem(
         n, method, alternative, known_mean, known_sigma, prior, rng

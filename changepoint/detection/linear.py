@@ -6,15 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from changepoint import splits
+from changepoint.arguments import FAMILIES
 from changepoint.arrays import Floats, Integers
+from changepoint.detection.kander_zacks import kander_zacks
 from changepoint.detection.method import Method, Setting, Verdict
 from changepoint.distributions.law import NullLaw
 from changepoint.distributions.linear import Student, t_power
-
-
-def ramp(n: int, known_mean: bool) -> Floats:
-    """Return the weights of Chernoff and Zacks's T, (8.8), or T*, (8.9)."""
-    return np.arange(n, dtype=np.float64) - (0.0 if known_mean else (n - 1) / 2)
 
 
 @dataclass(frozen=True)
@@ -61,15 +58,19 @@ class WeightedSum:
         ]
         return np.asarray(np.sum(tails, axis=0))
 
-    def method(self, title: str) -> Method:
-        """Return the entry for the table of methods."""
-        return Method(
-            title,
-            self.test,
-            self.law,
-            limit=lambda setting: Student(np.inf, setting.two_sided),
-            power=self.power,
-        )
+
+_RAMP = WeightedSum(splits.ramp)
 
 
-CHERNOFF_ZACKS = WeightedSum(ramp).method("Chernoff-Zacks test")
+def _chernoff_zacks(x: Floats, setting: Setting) -> Verdict:
+    return (_RAMP.test if setting.family == "normal" else kander_zacks)(x, setting)
+
+
+CHERNOFF_ZACKS = Method(
+    "Chernoff-Zacks test",
+    _chernoff_zacks,
+    _RAMP.law,
+    limit=lambda setting: Student(np.inf, setting.two_sided),
+    power=_RAMP.power,
+    families=FAMILIES,
+)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from changepoint import splits
-from changepoint.arrays import Floats
+from changepoint.arrays import Floats, Integers
 from changepoint.detection.method import Method, Setting, Verdict
 from changepoint.distributions.law import NullLaw, Rescaled
 from changepoint.distributions.maximum.lookup import maximum_law
+from changepoint.distributions.maximum.power import exit_chance
 
 
 def _law(n: int, setting: Setting) -> NullLaw:
@@ -24,6 +25,18 @@ def max_lr(x: Floats, setting: Setting) -> Verdict:
     else:
         largest = step.score * (data.unit / setting.sigma)
     return Verdict(largest, _law(n, setting).sf(largest), step.split, step.shift)
+
+
+def _power(
+    n: int, index: Integers, shift: Floats, critical: float, setting: Setting
+) -> Floats | None:
+    if not setting.known_sigma:
+        return None
+    # The first value is in no split's later part, so index 0 acts like index 1.
+    k = np.maximum(index, setting.known_mean)
+    drift = shift * np.sqrt(splits.information(n, setting.known_mean, k))
+    drift = splits.oriented(drift, setting.alternative)
+    return exit_chance(critical, n, k, drift, setting.two_sided, setting.known_mean)
 
 
 def _to_snht(t: Floats, dof: float) -> Floats:
@@ -53,5 +66,12 @@ def _snht_law(n: int, setting: Setting) -> NullLaw:
     )
 
 
-MAX_LR = Method("maximum likelihood ratio test", max_lr, _law)
-SNHT = Method("standard normal homogeneity test", _snht, _snht_law)
+def _snht_power(
+    n: int, index: Integers, shift: Floats, critical: float, setting: Setting
+) -> Floats | None:
+    z = float(_from_snht(np.array(critical), setting.dof(n)))
+    return _power(n, index, shift, z, setting)
+
+
+MAX_LR = Method("maximum likelihood ratio test", max_lr, _law, power=_power)
+SNHT = Method("standard normal homogeneity test", _snht, _snht_law, power=_snht_power)

@@ -9,7 +9,7 @@ from changepoint.distributions.law import NullLaw
 from changepoint.distributions.maximum.grid import degrees_of_freedom
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setting:
     """The user's checked description of the problem."""
 
@@ -20,6 +20,18 @@ class Setting:
     family: str = "normal"
     prior: Floats | None = None  # for the splits 1 to n - 1, summing to one
     seed: int = 0
+
+    def _key(self) -> tuple[object, ...]:
+        prior = None if self.prior is None else self.prior.tobytes()
+        return (*{**vars(self), "prior": prior}.values(),)
+
+    def __eq__(self, other: object) -> bool:
+        """Compare by value, prior included, so that a law can be cached."""
+        return isinstance(other, Setting) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        """Hash by value."""
+        return hash(self._key())
 
     @property
     def two_sided(self) -> bool:
@@ -44,6 +56,11 @@ class Setting:
     def dof(self, n: int) -> float:
         """Return the degrees of freedom that one fitted step or slope leaves."""
         return degrees_of_freedom(n, self.known_mean, self.known_sigma)
+
+
+def least_exact(first: str, second: str) -> str:
+    """Return the less exact of two ways to get a p-value."""
+    return max(first, second, key=("exact", "permutation", "approximate").index)
 
 
 class Verdict(NamedTuple):
@@ -74,6 +91,7 @@ class Method:
     takes_sigma: bool = True
     takes_prior: bool = False
     one_sided: bool = True  # whether it can look in one direction only
+    subject: str = "level"  # what it tests for a shift
 
     def objection(self, setting: Setting) -> str | None:
         """Name the first part of `setting` that this method cannot honour."""

@@ -1,7 +1,15 @@
 """The table of tests. A new test is one more entry."""
 
 from changepoint import arguments
-from changepoint.detection import linear, maximum, page
+from changepoint.detection import (
+    averaged,
+    linear,
+    maximum,
+    page,
+    quadratic,
+    ranks,
+    variance,
+)
 from changepoint.detection.method import Method, Setting
 
 METHODS: dict[str, Method] = {
@@ -9,6 +17,15 @@ METHODS: dict[str, Method] = {
     "snht": maximum.SNHT,
     "chernoff_zacks": linear.CHERNOFF_ZACKS,
     "page": page.PAGE,
+    "gardner": quadratic.GARDNER,
+    "buishand_u": quadratic.BUISHAND_U,
+    "magalit_broemeling": averaged.MAGALIT_BROEMELING,
+    "max_sign": ranks.MAX_SIGN,
+    "max_rank": ranks.MAX_RANK,
+    "linear_sign": ranks.LINEAR_SIGN,
+    "linear_rank": ranks.LINEAR_RANK,
+    "pettitt": ranks.PETTITT,
+    "hsu": variance.HSU,
 }
 
 

@@ -31,7 +31,8 @@ class ShiftTest:
     label : object
         The label of the first observation after the change, else `index`.
     shift : float
-        The mean after that change less the level before it.
+        The mean after that change less the level before it. For "hsu", the
+        change in the variance.
     n : int
         The number of observations used.
     notes : tuple of str
@@ -52,7 +53,10 @@ class ShiftTest:
 
     def _levels(self, series: Series) -> tuple[float, float]:
         before = self._setting.mean
-        if before is None:
+        if self._method.subject == "variance":
+            centre = np.nanmean(series.values) if before is None else before
+            before = float(np.nanmean((series.values[: self.index] - centre) ** 2))
+        elif before is None:
             before = float(np.nanmean(series.values[: self.index]))
         return before, before + self.shift
 
@@ -65,7 +69,7 @@ class ShiftTest:
                 f"shifted at the {prose.SIGNIFICANT:.0%} level; chance alone would "
                 f"give about {prose.SIGNIFICANT * tested:,.1f}."
             )
-        p = prose.pvalue(self.pvalue)
+        p, subject = prose.pvalue(self.pvalue), self._method.subject
         if np.isnan(self.pvalue):
             return "The series was not tested."
         if self.index is None:
@@ -73,9 +77,9 @@ class ShiftTest:
         if self.pvalue > prose.SIGNIFICANT:
             verbs = {"two-sided": "shifted", "greater": "rose", "less": "fell"}
             verb = verbs[self._setting.alternative]
-            return f"There is no clear evidence that the level {verb} ({p})."
+            return f"There is no clear evidence that the {subject} {verb} ({p})."
         return (
-            f"The level {prose.movement(*self._levels(self._series))}, "
+            f"The {subject} {prose.movement(*self._levels(self._series))}, "
             f"starting at {prose.place(self._series, self.index)} ({p})."
         )
 

@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 from changepoint import arguments, prose
 from changepoint.arrays import Seed
 from changepoint.batch import Batch, Block
-from changepoint.detection.method import Setting
+from changepoint.detection.method import Setting, least_exact
 from changepoint.detection.methods import choose
 from changepoint.detection.result import ShiftTest
 from changepoint.distributions.law import SMALLEST_P
 from changepoint.series import label_at
-
-EXACTNESS = ("exact", "permutation", "approximate")
 
 
 def shift_test(
@@ -52,10 +50,10 @@ def shift_test(
         The standard deviation of the noise, if it is known.
     noise : {"iid"}
         Independent noise.
-    family : {"normal"}
-        The distribution of an observation.
+    family : {"normal", "bernoulli", "poisson", "exponential"}
+        The distribution of an observation. "chernoff_zacks" takes all four.
     prior : array_like, optional
-        A weight for each index from 0 to ``len(x)``, for a method that takes one.
+        A weight for each index from 0 to ``len(x)``, for "gardner" and "buishand_u".
     axis : int
         The axis along which time runs in a batch.
     nan_policy : {"omit", "raise", "propagate"}
@@ -95,7 +93,7 @@ def shift_test(
         pvalue[block.rows] = np.where(flat, 1, verdict.pvalue.clip(SMALLEST_P, 1))
         shift[block.rows] = verdict.shift
         index[block.rows] = np.where(flat, -1, found)
-        how = max(how, verdict.pvalue_method, key=EXACTNESS.index)
+        how = least_exact(how, verdict.pvalue_method)
 
     if batch.series is None:
         where, label = batch.shaped(index), batch.shaped(batch.labels_at(index))

@@ -67,6 +67,18 @@ class NullLaw(ABC):
         return _elementwise(self._point, chances)
 
 
+class Folded(NullLaw):
+    """The law of the size of a statistic that is symmetric about zero."""
+
+    _support = (0.0, math.inf)
+
+    def __init__(self, law: NullLaw) -> None:
+        self._law = law
+
+    def _tail(self, c: Floats) -> Floats:
+        return np.minimum(2 * self._law._tail(c), 1)
+
+
 class Rescaled(NullLaw):
     """The law of an increasing function of another statistic."""
 

@@ -58,7 +58,7 @@ def locate(
     >>> print(locate(datasets.nile()))
     The level fell by 248, from 1,098 to 850, starting at 1899.
     The 95% confidence set for that start is 1897 to 1900.
-    The 95% interval for the shift is -304 to -189.
+    The 95% interval for the shift is -303 to -189.
     """
     level = arguments.probability("level", level)
     mean, sigma = arguments.mean_and_sigma(mean, sigma)

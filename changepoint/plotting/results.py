@@ -30,17 +30,22 @@ def _test(result: ShiftTest, ax: Axes) -> None:
     timeline = Timeline(ax, series)
     timeline.observations()
     p = prose.pvalue(result.pvalue)
-    if result.index is not None and result.pvalue <= prose.SIGNIFICANT:
-        timeline.levels([result.index], list(result._levels(series)))
-        timeline.finish(f"A shift at {prose.place(series, result.index)} ({p})")
+    mean = result._setting.mean
+    mean = float(np.nanmean(series.values)) if mean is None else mean
+    if result.index is None or not result.pvalue <= prose.SIGNIFICANT:
+        timeline.levels([], [mean])
+        untested = np.isnan(result.pvalue)
+        timeline.finish("Not tested" if untested else f"No clear shift ({p})")
+        return
+    levels, subject = result._levels(series), result._method.subject
+    if subject == "variance":
+        lengths = [result.index, len(series) - result.index]
+        reach = 2 * np.sqrt(np.maximum(levels, 0)).repeat(lengths)
+        timeline.band(mean - reach, mean + reach, "Two standard deviations")
     else:
-        mean = result._setting.mean
-        timeline.levels(
-            [], [float(np.nanmean(series.values)) if mean is None else mean]
-        )
-        timeline.finish(
-            "Not tested" if np.isnan(result.pvalue) else f"No clear shift ({p})"
-        )
+        timeline.levels([result.index], list(levels))
+    where = prose.place(series, result.index)
+    timeline.finish(f"A shift in the {subject} at {where} ({p})")
 
 
 def _location(result: Location, ax: Axes) -> None:

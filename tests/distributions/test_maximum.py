@@ -107,9 +107,9 @@ def test_chance_that_no_split_rises_is_sparre_andersens(n, known_sigma):
     assert law(n, False, True, known_sigma).sf(0) == pytest.approx(1 - walk, rel=1e-4)
 
 
-@pytest.mark.parametrize("n", [3, 4, 6, 15, 30])
+@pytest.mark.parametrize("n", [3, 4, 6, 10, 15])
 def test_bonferroni_is_exact_once_the_caps_part(n):
-    t = np.array([2 * n, 10 * n, 1e4])
+    t = np.geomspace(2 * n, stats.t.isf(1e-15, n - 2), 5)
     np.testing.assert_allclose(
         law(n).sf(t), 2 * (n - 1) * stats.t.sf(t, n - 2), rtol=1e-4
     )
@@ -117,7 +117,9 @@ def test_bonferroni_is_exact_once_the_caps_part(n):
 
 @pytest.mark.parametrize("n", [3, 5, 40])
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
-@pytest.mark.parametrize(("mean", "sigma"), itertools.product([None, 0], [None, 1]))
+@pytest.mark.parametrize(
+    ("mean", "sigma"), [(None, None), (None, 1), (0, None), (0, 1)]
+)
 def test_pvalues_of_pure_noise_are_uniform(n, alternative, mean, sigma):
     x = noise(n, (40_000, n))
     p = shift_test(x, alternative=alternative, mean=mean, sigma=sigma, axis=1).pvalue

@@ -52,7 +52,9 @@ def test_filter_equals_enumeration(gaps, shift):
     x[gaps] = np.nan
     found = track(x, **MODEL)
     ours = found.mean[-1], found.sd[-1], found.change_probability[-1]
-    np.testing.assert_allclose(ours, enumerated(x, 0.05, 3), rtol=1e-9, atol=1e-8)
+    # Log weights grow as shift squared, and both routes round them.
+    rounding = 1e-8 + np.finfo(float).eps * shift**2
+    np.testing.assert_allclose(ours, enumerated(x, 0.05, 3), rtol=1e-9, atol=rounding)
     assert current_mean(x, **MODEL) == pytest.approx(ours[0], abs=1e-8)
 
 

@@ -6,6 +6,7 @@ splits, the chance that split ``k`` is the largest given ``Z_k = c``.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import scipy
@@ -49,17 +50,16 @@ def _normal_average(mass: Floats, y: Floats, centres: Floats, s: float) -> Float
     return total / (s * math.sqrt(2 * math.pi))
 
 
-def stayed_inside(times: Floats, limits: Floats, two_sided: bool) -> Floats:
-    """Return P(no earlier statistic passed its limit | Z_k = limit) for each k."""
+def exits(
+    times: Floats, limits: Floats, two_sided: bool, floor: float
+) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Yield nodes, weights and P(an earlier exit | Z_k), from the second split on.
+
+    The chances are for Z_k at each node above `floor`, and then at its limit.
+    """
     r = np.exp(-np.abs(np.diff(times)))
     s = np.sqrt(1 - r**2)
     finest = np.minimum(s, np.append(s[1:], 1.0))
-    # The chain all but never returns to the limit from below this floor.
-    c = limits.min()
-    floor = math.sqrt(c * c - 44) if c > 6.7 else 0.0
-    if not two_sided and c <= 6.7:
-        floor = -math.sqrt(44 + min(c, 0) ** 2)
-    stayed = np.ones(times.size)
     y, mass = np.zeros(1), np.zeros(1)
     for k in range(r.size):
         x, weights = panels(floor, limits[k + 1], finest[k])
@@ -72,8 +72,19 @@ def stayed_inside(times: Floats, limits: Floats, two_sided: bool) -> Floats:
         if k and two_sided:
             near_zero = centres < 7 * s[k]
             left[near_zero] += _normal_average(mass, y, -centres[near_zero], s[k])
-        y, mass, stayed[k + 1] = x, weights * left[:-1], 1 - left[-1]
-    return stayed
+        y, mass = x, weights * left[:-1]
+        yield x, weights, left
+
+
+def stayed_inside(times: Floats, limits: Floats, two_sided: bool) -> Floats:
+    """Return P(no earlier statistic passed its limit | Z_k = limit) for each k."""
+    # The chain all but never returns to the limit from below this floor.
+    c = limits.min()
+    floor = math.sqrt(c * c - 44) if c > 6.7 else 0.0
+    if not two_sided and c <= 6.7:
+        floor = -math.sqrt(44 + min(c, 0) ** 2)
+    steps = exits(times, limits, two_sided, floor)
+    return np.array([1.0, *(1 - left[-1] for _, _, left in steps)])
 
 
 def _overshoot(c: Floats | float, step: Floats | float) -> Floats:
@@ -85,7 +96,7 @@ def _overshoot(c: Floats | float, step: Floats | float) -> Floats:
     return rise
 
 
-def _merged_chain(n: int, known_mean: bool) -> tuple[Floats, float, Floats]:
+def merged_chain(n: int, known_mean: bool) -> tuple[Floats, float, Floats]:
     """Return the times of a shorter chain, its step, and the true steps it merges."""
     variance = 2 * math.log(n) / MERGED_STEPS
     # Keep the true steps for as long as they are the longer ones.
@@ -106,7 +117,7 @@ def _merged_chain(n: int, known_mean: bool) -> tuple[Floats, float, Floats]:
     return times, step, np.minimum(true_step, step)
 
 
-def _moved_limits(c: float, step: float, true_step: Floats) -> Floats:
+def moved_limits(c: float, step: float, true_step: Floats) -> Floats:
     """Return the limits that long steps cross as often as the true ones cross c."""
     limits = np.full(true_step.size, c)
     for _ in range(6):
@@ -120,9 +131,9 @@ def peak_count(
     """Return D(c). Unless told, merge steps only past `LONGEST_UNMERGED` points."""
     weights: Floats | float = 1.0
     if n > LONGEST_UNMERGED if merge is None else merge:
-        times, step, true_step = _merged_chain(n, known_mean)
+        times, step, true_step = merged_chain(n, known_mean)
         below, limits, above = (
-            _moved_limits(c + nudge, step, true_step) for nudge in (-1e-3, 0, 1e-3)
+            moved_limits(c + nudge, step, true_step) for nudge in (-1e-3, 0, 1e-3)
         )
         weights = np.exp((c * c - limits**2) / 2) * (above - below) / 2e-3
     else:

@@ -1,0 +1,27 @@
+"""Magalit and Broemeling's tests: the average of the tests for each split."""
+
+import numpy as np
+
+from changepoint import splits
+from changepoint.arrays import Floats
+from changepoint.detection.linear import WeightedSum
+from changepoint.detection.method import Method, Setting
+from changepoint.detection.quadratic import AVERAGED_SQUARES, SumOfSquares
+
+
+def summed_z_weights(n: int, known_mean: bool) -> Floats:
+    """Return each observation's weight in T1, (2.1), or in T2, (2.4)."""
+    weights = np.append(0, np.cumsum(splits.information(n, known_mean) ** -0.5))
+    return weights if known_mean else weights - weights.mean()
+
+
+def _form(setting: Setting) -> WeightedSum | SumOfSquares:
+    return AVERAGED_SQUARES if setting.two_sided else WeightedSum(summed_z_weights)
+
+
+MAGALIT_BROEMELING = Method(
+    "Magalit-Broemeling test",
+    lambda x, setting: _form(setting).test(x, setting),
+    lambda n, setting: _form(setting).law(n, setting),
+    power=lambda n, k, shift, c, setting: _form(setting).power(n, k, shift, c, setting),
+)

@@ -1,0 +1,100 @@
+"""Tests that add up the squared evidence of every split."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from changepoint import splits
+from changepoint.arrays import Floats, Integers
+from changepoint.detection.method import Method, Setting, Verdict
+from changepoint.distributions.law import NullLaw
+from changepoint.distributions.quadratic import spectra
+from changepoint.distributions.quadratic.laws import Quadratic
+
+
+def _variance_dof(n: int, setting: Setting) -> float:
+    return setting.dof(n) + 1
+
+
+@dataclass(frozen=True)
+class SumOfSquares:
+    """The test on ``sum(a[k] * S[k]**2)`` over the variance."""
+
+    coefficients: Callable[[int, Setting], Floats]
+    # The chi-square weights in closed form, or None if there is none.
+    weights: Callable[[int, Setting], Floats | None]
+
+    def law(self, n: int, setting: Setting) -> NullLaw:
+        """Return the null law."""
+        return _law(self, n, setting)
+
+    def test(self, x: Floats, setting: Setting) -> Verdict:
+        """Test each row."""
+        n = x.shape[1]
+        data, a = splits.centre(x, setting.mean), self.coefficients(n, setting)
+        total = splits.tail_sums(data.deviations) ** 2 @ a
+        if setting.sigma is None:
+            variance = data.squares / _variance_dof(n, setting)
+            statistic = total / np.where(variance > 0, variance, 1)
+        else:
+            statistic = total * (data.unit / setting.sigma) ** 2
+        split = splits.first_largest(np.where(a > 0, np.abs(splits.scores(data)), -1))
+        split[data.squares == 0] = 0
+        law = self.law(n, setting)
+        shift = splits.shift_at(data, split)
+        return Verdict(statistic, law.sf(statistic), split, shift, law.pvalue_method)
+
+    def power(
+        self, n: int, index: Integers, shift: Floats, critical: float, setting: Setting
+    ) -> Floats | None:
+        """Return the exact chance of passing `critical`, if sigma is known."""
+        if not setting.known_sigma:
+            return None
+        a = self.coefficients(n, setting)
+        return spectra.shifted_tail(a, setting.known_mean, index, shift, critical)
+
+
+@functools.lru_cache(maxsize=256)
+def _law(test: SumOfSquares, n: int, setting: Setting) -> NullLaw:
+    weights, how = test.weights(n, setting), "exact"
+    if weights is None:
+        a = test.coefficients(n, setting)
+        weights, how = spectra.general_weights(a, setting.known_mean)
+    return Quadratic(weights, 1, _variance_dof(n, setting), how)
+
+
+def _limit(setting: Setting) -> NullLaw:
+    return Quadratic(*spectra.limit_weights(setting.known_mean))
+
+
+def _gardner(title: str, scale: Callable[[int], float]) -> Method:
+    def coefficients(n: int, setting: Setting) -> Floats:
+        prior = np.ones(n - 1) if setting.prior is None else (n - 1) * setting.prior
+        return prior * scale(n) / n**2
+
+    def weights(n: int, setting: Setting) -> Floats | None:
+        if setting.prior is not None and np.ptp(setting.prior) > 0:
+            return None
+        return scale(n) * spectra.uniform_weights(n, setting.known_mean)
+
+    test = SumOfSquares(coefficients, weights)
+    return Method(
+        title,
+        test.test,
+        test.law,
+        _limit,
+        test.power,
+        takes_prior=True,
+        one_sided=False,
+    )
+
+
+GARDNER = _gardner("Gardner test", lambda n: 1.0)
+BUISHAND_U = _gardner("Buishand U test", lambda n: n / (n + 1))
+# Magalit and Broemeling's T3 and T4 add up the squares of the splits' z values.
+AVERAGED_SQUARES = SumOfSquares(
+    lambda n, setting: 1 / splits.information(n, setting.known_mean),
+    lambda n, setting: None if setting.known_mean else spectra.averaged_weights(n),
+)

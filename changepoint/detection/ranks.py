@@ -1,0 +1,81 @@
+"""Tests on signs and ranks, which hold their level for noise of any shape."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+import scipy
+
+from changepoint import splits
+from changepoint.arrays import Floats
+from changepoint.detection.method import Method, Setting, Verdict, least_exact
+from changepoint.distributions.law import NullLaw
+from changepoint.distributions.linear import Student
+from changepoint.distributions.ranks.laws import score_law
+from changepoint.distributions.ranks.statistic import Statistic
+
+Scorer = Callable[[Floats, float | None], Floats]
+
+
+def sign_scores(x: Floats, mean: float | None) -> Floats:
+    """Score 1 above the median and 0 otherwise; or the sign about `mean`."""
+    if mean is not None:
+        return np.asarray(np.sign(x - mean))
+    median = np.quantile(x, 0.5, axis=1, keepdims=True, method="lower")
+    above = x > median
+    # When the median is also the largest value, it must be the upper class.
+    return np.where(above.any(axis=1, keepdims=True), above, x == median).astype(float)
+
+
+def rank_scores(x: Floats, mean: float | None) -> Floats:
+    """Score twice the rank, so that ties stay whole; or twice the signed rank."""
+    if mean is None:
+        return np.asarray(2.0 * scipy.stats.rankdata(x, axis=1))
+    return np.asarray(np.sign(x - mean) * rank_scores(np.abs(x - mean), None))
+
+
+def _method(
+    title: str, scorer: Scorer, kind: Literal["maximum", "pettitt", "linear"]
+) -> Method:
+    def form(setting: Setting) -> Statistic:
+        return Statistic(kind, setting.alternative, setting.known_mean)
+
+    def law(n: int, setting: Setting) -> NullLaw:
+        untied = scorer(np.arange(1.0, n + 1)[None], setting.mean)[0]
+        return score_law(form(setting), untied, setting.seed)
+
+    def test(x: Floats, setting: Setting) -> Verdict:
+        statistic, scores = form(setting), scorer(x, setting.mean)
+        values = statistic(scores)
+        varies = np.any(statistic.centred(scores) != 0, axis=1)
+        # Rows with the same ties share a law.
+        patterns, rows_of = np.sort(np.abs(scores), axis=1), defaultdict(list)
+        for row in np.flatnonzero(varies):
+            rows_of[patterns[row].tobytes()].append(row)
+        pvalue, how = np.ones(len(x)), "exact"
+        for rows in rows_of.values():
+            null = score_law(statistic, patterns[rows[0]], setting.seed)
+            pvalue[rows] = null.sf(values[rows])
+            how = least_exact(how, null.pvalue_method)
+        split = np.where(varies, splits.first_largest(statistic.evidence(scores)), 0)
+        shift = splits.shift_at(splits.centre(x, setting.mean), split)
+        return Verdict(values, pvalue, split, shift, how)
+
+    if kind != "linear":
+        return Method(title, test, law, mean="refused", takes_sigma=False)
+    return Method(
+        title,
+        test,
+        law,
+        limit=lambda setting: Student(math.inf, setting.two_sided),
+        takes_sigma=False,
+    )
+
+
+MAX_SIGN = _method("maximum sign test", sign_scores, "maximum")
+MAX_RANK = _method("maximum rank test", rank_scores, "maximum")
+LINEAR_SIGN = _method("linear sign test", sign_scores, "linear")
+LINEAR_RANK = _method("linear rank test", rank_scores, "linear")
+PETTITT = _method("Pettitt test", rank_scores, "pettitt")

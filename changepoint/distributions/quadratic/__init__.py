@@ -1,0 +1,1 @@
+"""Weighted sums of chi-squares: the law of every quadratic statistic."""

@@ -1,0 +1,20 @@
+"""Magalit and Broemeling's approximation: a chi-square with two moments right."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from changepoint.arrays import Floats
+
+
+def moments(matrix: Floats, means: Floats) -> tuple[float, float]:
+    """Return the mean and variance of x'Ax for unit noise about `means`."""
+    pulled = matrix @ means
+    mean = np.trace(matrix) + means @ pulled
+    return float(mean), float(2 * np.sum(matrix**2) + 4 * pulled @ pulled)
+
+
+def two_moment_law(mean: float, variance: float) -> Any:
+    """Return SciPy's law of ``a * chi2(b)`` with this mean and variance."""
+    return scipy.stats.chi2(2 * mean**2 / variance, scale=variance / (2 * mean))
