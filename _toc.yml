@@ -10,6 +10,12 @@ parts:
       - file: book/papers/gardner
       - file: book/papers/magalit_broemeling
       - file: book/papers/sen_srivastava
+      - file: book/papers/survey/index
+        sections:
+          - file: book/papers/survey/current_mean
+          - file: book/papers/survey/tests
+          - file: book/papers/survey/location
+          - file: book/papers/survey/monitors
   - caption: Reference
     chapters:
       - file: book/reference/api

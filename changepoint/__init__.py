@@ -5,11 +5,18 @@ from changepoint.detection.laws import null_distribution
 from changepoint.detection.power import power
 from changepoint.detection.testing import shift_test
 from changepoint.location.locating import locate
+from changepoint.monitoring.barzily import ZacksBarzily
+from changepoint.monitoring.cusum import Cusum
+from changepoint.monitoring.shiryaev import Shiryaev, ShiryaevRoberts
 from changepoint.plotting import plot
 from changepoint.tracking.current import current_mean
 from changepoint.tracking.following import track
 
 __all__ = [
+    "Cusum",
+    "Shiryaev",
+    "ShiryaevRoberts",
+    "ZacksBarzily",
     "current_mean",
     "datasets",
     "locate",

@@ -37,10 +37,17 @@ class Family(NamedTuple):
                 f"For family={self.name!r}, {name} must be above 0{top}, not {mean:g}."
             )
 
+    def without_zero_waits(self, x: Floats) -> Floats:
+        """Read a wait rounded to zero as half the shortest, lest it fit perfectly."""
+        if self.name != "exponential":
+            return x
+        shortest = np.min(x, axis=-1, keepdims=True, where=x > 0, initial=1e300)
+        return np.asarray(np.maximum(x, shortest / 2))
+
     def split_log_likelihood(self, x: Floats, mean: float | None) -> Floats:
         """Return the log likelihood of a step at each split, along the last axis."""
         k = np.arange(1.0, x.shape[-1])
-        before, after = split_totals(x)
+        before, after = split_totals(self.without_zero_waits(x))
         first = self.log_likelihood(k, before, before / k if mean is None else mean)
         return np.asarray(first + self.log_likelihood(k[::-1], after, after / k[::-1]))
 
@@ -48,13 +55,6 @@ class Family(NamedTuple):
 def split_totals(x: Floats) -> tuple[Floats, Floats]:
     """Return the total before each split, and the total after it."""
     return np.cumsum(x[..., :-1], axis=-1), np.cumsum(x[..., :0:-1], axis=-1)[..., ::-1]
-
-
-def _exponential_log_likelihood(count: Any, total: Any, mean: Any) -> Any:
-    # Waiting times rounded to zero would fit a mean of zero infinitely well.
-    possible = mean > 0
-    mean = np.where(possible, mean, 1)
-    return np.where(possible, -count * np.log(mean) - total / mean, -1e300)
 
 
 BERNOULLI = Family(
@@ -81,7 +81,7 @@ EXPONENTIAL = Family(
     lambda x: x >= 0,
     np.inf,
     lambda mean: mean**2,
-    _exponential_log_likelihood,
+    lambda count, total, mean: -count * np.log(mean) - total / mean,
 )
 FAMILIES = {family.name: family for family in (BERNOULLI, POISSON, EXPONENTIAL)}
 

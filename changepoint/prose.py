@@ -57,10 +57,15 @@ def label(value: Any) -> str:
     return plain(value)
 
 
-def place(series: Series, index: int) -> str:
-    """Name an observation by its label, or by its index if it has none."""
-    name = label(label_at(series.labels, index))
+def named(value: Any, index: int) -> str:
+    """Name an observation by its label, or as an index if that is all it is."""
+    name = label(value)
     return f"index {index}" if name == str(index) else name
+
+
+def place(series: Series, index: int) -> str:
+    """Name an observation of a series."""
+    return named(label_at(series.labels, index), index)
 
 
 def stretch(series: Series, first: int, last: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from changepoint.series import Series
 
-__all__ = ["nile"]
+__all__ = ["coal_disasters", "nile", "real_interest_rate"]
 
 
 def _columns(file: str) -> list[tuple[str, ...]]:
@@ -32,3 +32,44 @@ def nile() -> Series:
     years, flows = _columns("nile.csv")
     name = "Flow at Aswan (10⁸ m³)"
     return Series(np.array(flows, float), np.array(years, int), name, (), "Year")
+
+
+def coal_disasters() -> Series:
+    """Return the yearly count of British coal-mining disasters, 1851 to 1962.
+
+    A disaster is an explosion that killed ten or more. :cite:t:`jarrett1979`
+    compiled the dates; these counts are made from the ``coal`` data set of the R
+    package boot, by Angelo Canty and Brian Ripley.
+
+    Examples
+    --------
+    >>> from changepoint import datasets
+    >>> coal = datasets.coal_disasters()
+    >>> print(len(coal), coal.values.sum())
+    112 191.0
+    """
+    years, counts = _columns("coal_disasters.csv")
+    return Series(
+        np.array(counts, float), np.array(years, int), "Disasters", (), "Year"
+    )
+
+
+def real_interest_rate() -> Series:
+    """Return the quarterly US real interest rate, 1959 to 2009, in percent a year.
+
+    It is the three-month Treasury bill rate less inflation. Each label is the first
+    day of a quarter. The figures are in the public domain: Skipper Seabold compiled
+    them from the Federal Reserve Bank of St. Louis and the Bureau of Labor
+    Statistics, as the ``macrodata`` data set of statsmodels. Its first quarter has
+    no inflation figure, and holds a placeholder 0.
+
+    Examples
+    --------
+    >>> from changepoint import datasets
+    >>> rate = datasets.real_interest_rate()
+    >>> print(len(rate), rate.labels[1], rate.values[1])
+    203 1959-04-01 0.74
+    """
+    days, rates = _columns("real_interest_rate.csv")
+    name = "Real interest rate (%)"
+    return Series(np.array(rates, float), np.array(days, "M8[D]"), name, (), "Quarter")

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from changepoint import arguments, prose
 from changepoint.arrays import Floats, Integers
+from changepoint.families import FAMILIES, checked_family
+from changepoint.location.counts import fit_family
 from changepoint.location.fit import Fit, representative
 from changepoint.location.normal import fit_normal
 from changepoint.location.result import Location
@@ -63,7 +65,7 @@ def locate(
     level = arguments.probability("level", level)
     mean, sigma = arguments.mean_and_sigma(mean, sigma)
     arguments.choice("noise", noise, ("iid",))
-    arguments.choice("family", family, ("normal",))
+    arguments.choice("family", family, arguments.FAMILIES)
     series = as_series(x)
     positions = observed_positions(series, 3 if sigma is None else 2)
     weights = np.ones(len(series) + 1)
@@ -71,9 +73,14 @@ def locate(
         weights = arguments.prior_weights(prior, len(series))
     notes = series.notes + prose.missing_notes(len(series) - positions.size)
     values = series.values[positions]
+    if family != "normal":
+        checked_family(family, mean, sigma).check_values(values)
     if np.all(values == (values[0] if mean is None else mean)):
         return _no_change(series, float(values[0]), level, notes)
-    fit = fit_normal(values, mean, sigma)
+    if family == "normal":
+        fit = fit_normal(values, mean, sigma)
+    else:
+        fit = fit_family(values, mean, FAMILIES[family])
     if fit.pvalue > prose.SIGNIFICANT:
         notes += (
             f"There may be no change to locate ({prose.pvalue(fit.pvalue)}): "

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from changepoint import prose
 from changepoint.detection.result import ShiftTest
 from changepoint.location.result import Location
+from changepoint.monitoring.result import Run
+from changepoint.plotting.control_chart import control_chart
 from changepoint.plotting.timeline import ACCENT, DATA, LEVEL, Timeline, outline
 from changepoint.tracking.following import Track
 
@@ -96,4 +98,5 @@ PAINTERS: dict[type, Callable[[Any, Axes], None]] = {
     ShiftTest: _test,
     Location: _location,
     Track: _track,
+    Run: control_chart,
 }

@@ -1,0 +1,1 @@
+"""Average run lengths of the monitors, computed from their Markov chains."""

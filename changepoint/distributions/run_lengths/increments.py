@@ -1,0 +1,71 @@
+"""The log likelihood ratio of one observation, and its law."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from changepoint.arrays import Floats
+
+MOST_VALUES = 300
+
+
+class Ratio(NamedTuple):
+    """A log likelihood ratio, ``slope * x + intercept``."""
+
+    slope: float
+    intercept: float
+
+
+def log_ratio(family: str, before: float, after: float) -> Ratio:
+    """Return the ratio for a change of mean. Normal data have unit variance."""
+    if family == "normal":
+        return Ratio(after - before, (before**2 - after**2) / 2)
+    if family == "poisson":
+        return Ratio(math.log(after / before), before - after)
+    if family == "exponential":
+        return Ratio(1 / before - 1 / after, math.log(before / after))
+    failure = math.log((1 - after) / (1 - before))
+    return Ratio(math.log(after / before) - failure, failure)
+
+
+class Source(NamedTuple):
+    """The law that the observations really have."""
+
+    family: str
+    mean: float
+    sigma: float = 1.0  # of normal data
+
+    @property
+    def discrete(self) -> bool:
+        """Whether the observations are counts."""
+        return self.family in ("bernoulli", "poisson")
+
+    def law(self) -> Any:
+        """Return SciPy's form of the law."""
+        if self.family == "normal":
+            return scipy.stats.norm(self.mean, self.sigma)
+        if self.family == "exponential":
+            return scipy.stats.expon(0, self.mean)
+        return getattr(scipy.stats, self.family)(self.mean)
+
+    def density(self, x: Floats) -> Floats:
+        """Return a continuous law's density, inside its support."""
+        if self.family == "exponential":
+            return np.asarray(np.exp(-x / self.mean) / self.mean)
+        z = (x - self.mean) / self.sigma
+        return np.asarray(np.exp(-z * z / 2) / (self.sigma * math.sqrt(2 * math.pi)))
+
+    def points(self, most: int = MOST_VALUES) -> tuple[Floats, Floats]:
+        """Return values and chances that stand for the law; exact for small counts."""
+        law = self.law()
+        low, high = law.ppf(1e-13), law.isf(1e-13)
+        if self.discrete:
+            edges = np.arange(low, high + 2, math.ceil((high - low + 1) / most)) - 0.5
+        elif self.family == "exponential":
+            edges = high * np.linspace(0, 1, most) ** 2
+        else:
+            edges = np.linspace(low, high, most)
+        chances = -np.diff(law.sf(edges))
+        return (edges[1:] + edges[:-1]) / 2, chances / chances.sum()

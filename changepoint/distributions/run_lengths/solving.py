@@ -1,0 +1,55 @@
+"""From a threshold to a run length, and back."""
+
+import functools
+import math
+
+import scipy
+
+from changepoint.distributions.run_lengths import chain
+from changepoint.distributions.run_lengths.increments import Ratio, Source
+from changepoint.distributions.run_lengths.lattice import lattice_run_length
+from changepoint.distributions.run_lengths.paired import pairing_factor
+
+LOWEST_CUSUM_LIMIT = 1e-6
+
+
+def _one_side(carry: chain.Carry, limit: float, ratio: Ratio, source: Source) -> float:
+    exact = None
+    if source.discrete and carry is chain.cusum_carry:
+        exact = lattice_run_length(limit, ratio, source)
+    return exact or chain.chain_run_length(carry, limit, ratio, source)
+
+
+@functools.lru_cache(maxsize=256)
+def run_length(
+    carry: chain.Carry, limit: float, ratios: tuple[Ratio, ...], source: Source
+) -> float:
+    """Return the mean run length of a monitor that watches one or two ratios."""
+    # When one CUSUM alarms its opposite is at zero, so their alarm rates add.
+    rate = sum(1 / _one_side(carry, limit, ratio, source) for ratio in ratios)
+    if rate == 0:
+        return math.inf
+    if len(ratios) == 2 and carry is chain.roberts_carry and rate > 1e-9:
+        return pairing_factor(limit, ratios[0], ratios[1], source) / rate
+    return 1 / rate
+
+
+def limit_for(
+    carry: chain.Carry, arl: float, ratios: tuple[Ratio, ...], source: Source
+) -> float:
+    """Return the lowest log threshold whose run length is at least `arl`."""
+
+    def excess(limit: float) -> float:
+        return math.log(min(run_length(carry, limit, ratios, source), 1e300) / arl)
+
+    # Either monitor runs at least as long as its likelihood ratio is high.
+    high = math.log(len(ratios) * arl)
+    floor = LOWEST_CUSUM_LIMIT if carry is chain.cusum_carry else -600
+    low, stride = high, 2.0
+    while excess(low) >= 0:
+        if low == floor:
+            return floor
+        high, low, stride = low, max(low - stride, floor), 2 * stride
+    limit = float(scipy.optimize.brentq(excess, low, high, xtol=1e-5))
+    # For counts the run length rises in steps: land on the upper side of one.
+    return limit + 3e-5 * source.discrete

@@ -1,0 +1,1 @@
+"""Warn me next time: monitors that watch a stream."""

@@ -1,0 +1,128 @@
+"""Monitors whose threshold is solved for from a promised run length."""
+
+import math
+import warnings
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from changepoint import arguments
+from changepoint.distributions.run_lengths import solving
+from changepoint.distributions.run_lengths.chain import Carry
+from changepoint.distributions.run_lengths.increments import Source
+from changepoint.families import FAMILIES
+from changepoint.monitoring.ratio import ROUNDING, RatioMonitor
+from changepoint.noise import root_mean_square
+from changepoint.series import as_series, observed_positions
+
+LONGEST_ARL = 1e12
+
+
+class CalibratedMonitor(RatioMonitor):
+    """A CUSUM or a Shiryaev-Roberts monitor."""
+
+    _carry: ClassVar[Carry]
+    _logarithmic: ClassVar[bool]  # whether the statistic is a log likelihood ratio
+
+    def __init__(
+        self,
+        *,
+        mean: float,
+        shift: float,
+        sigma: float | None = None,
+        arl: float | None = None,
+        threshold: float | None = None,
+        alternative: str = "two-sided",
+        family: str = "normal",
+    ) -> None:
+        self._watch(mean, shift, sigma, alternative, family)
+        if (arl is None) == (threshold is None):
+            raise ValueError(
+                "Give either arl or threshold. For one false alarm in 1,000 "
+                "observations, pass arl=1000."
+            )
+        if threshold is None:
+            threshold = self._solved(arguments.finite("arl", arl))
+        self._threshold = arguments.positive("threshold", threshold)
+        self._limit = self._threshold * (1 - ROUNDING)
+
+    def _solved(self, arl: float) -> float:
+        if not 1 < arl <= LONGEST_ARL:
+            raise ValueError(f"arl must be above 1 and at most 1e12, not {arl:g}.")
+        limit = solving.limit_for(type(self)._carry, arl, self._ratios, self._source)
+        if limit == solving.LOWEST_CUSUM_LIMIT:
+            warnings.warn(
+                f"For a shift this large, any threshold gives fewer false alarms than "
+                f"one in {arl:,g}. The lowest is used; run_length() gives its rate.",
+                stacklevel=3,
+            )
+        return limit if self._logarithmic else math.exp(limit)
+
+    def _run_length(self, source: Source) -> float:
+        limit = self._limit if self._logarithmic else math.log(self._limit)
+        return solving.run_length(type(self)._carry, limit, self._ratios, source)
+
+    def run_length(self, shift: float = 0.0) -> float:
+        """Return the mean number of observations from a fresh start to an alarm.
+
+        With no `shift` that is the time between false alarms. With one, in the
+        data's units and present from the start, it is the delay.
+        :ref:`run-lengths` gives the method and its error.
+        """
+        level = self._source.mean + arguments.finite("shift", shift) / self._unit
+        if self._family != "normal":
+            FAMILIES[self._family].check_mean(level * self._unit, "mean + shift")
+        return self._run_length(Source(self._family, level))
+
+    @classmethod
+    def from_baseline(
+        cls,
+        x: Any,
+        *,
+        shift: float,
+        sigma: float | None = None,
+        arl: float | None = None,
+        threshold: float | None = None,
+        alternative: str = "two-sided",
+        family: str = "normal",
+    ) -> Self:
+        """Make a monitor whose mean, and sigma if not given, come from a quiet series.
+
+        It warns if errors of one standard error in those estimates would make false
+        alarms more than twice as frequent as promised.
+        """
+        series = as_series(x)
+        values = series.values[observed_positions(series, 2)]
+        mean = float(values[0] + np.mean(values - values[0]))
+        sigma_error = 0.0
+        if arguments.choice("family", family, arguments.FAMILIES) != "normal":
+            FAMILIES[family].check_values(values)
+            FAMILIES[family].check_mean(mean, "the baseline's mean")
+        elif sigma is None:
+            sigma = root_mean_square(values - mean) / math.sqrt(1 - 1 / values.size)
+            sigma_error = (2 * values.size - 2) ** -0.5
+            if sigma == 0:
+                raise ValueError("The baseline is constant. Give sigma, or more data.")
+        monitor = cls(
+            mean=mean,
+            shift=shift,
+            sigma=sigma,
+            arl=arl,
+            threshold=threshold,
+            alternative=alternative,
+            family=family,
+        )
+        source = monitor._source
+        error = 0.999 * source.law().std() / math.sqrt(values.size)
+        unlucky = min(
+            monitor._run_length(Source(family, source.mean + off, 1 + sigma_error))
+            for off in (-error, error)
+        )
+        if unlucky < monitor.run_length() / 2:
+            warnings.warn(
+                f"A baseline of {values.size:,} values is too short to promise one "
+                f"false alarm in {monitor.run_length():,.0f}: it could well be one in "
+                f"{unlucky:,.0f}. Use a longer baseline.",
+                stacklevel=2,
+            )
+        return monitor
