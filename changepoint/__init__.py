@@ -9,6 +9,7 @@ from changepoint.monitoring.barzily import ZacksBarzily
 from changepoint.monitoring.cusum import Cusum
 from changepoint.monitoring.shiryaev import Shiryaev, ShiryaevRoberts
 from changepoint.plotting import plot
+from changepoint.segmentation.segmenting import segment
 from changepoint.tracking.current import current_mean
 from changepoint.tracking.following import track
 
@@ -23,6 +24,7 @@ __all__ = [
     "null_distribution",
     "plot",
     "power",
+    "segment",
     "shift_test",
     "track",
 ]

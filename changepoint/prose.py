@@ -92,6 +92,16 @@ def missing_notes(count: int) -> tuple[str, ...]:
     return (f"{counted(count, 'missing value')} {verb} left out.",)
 
 
+def autocorrelation_notes(rho: float | None) -> tuple[str, ...]:
+    """Return the note about residuals that are clearly not independent, if they are."""
+    if rho is None:
+        return ()
+    return (
+        f"The residuals are autocorrelated (about {rho:.2f}), so this overstates the "
+        "evidence. Allow for it with noise='ar1'.",
+    )
+
+
 def report(sentences: Iterable[str], notes: Iterable[str]) -> str:
     """Join a result's sentences and notes, one to a line."""
     return "\n".join([*sentences, *(f"Note: {note}" for note in notes)])

@@ -51,6 +51,13 @@ def label_at(labels: Any, index: int) -> Any:
     return label.item() if isinstance(label, np.number | np.str_) else label
 
 
+def labels_at(labels: Any, indices: Integers) -> list[Any]:
+    """Return the labels of several observations."""
+    if labels is None:
+        return list(indices.tolist())
+    return [label_at(labels, index) for index in indices.tolist()]
+
+
 def is_pandas(x: object, kind: str) -> bool:
     """Tell whether `x` is the pandas class named `kind`, without importing pandas."""
     pandas = sys.modules.get("pandas")

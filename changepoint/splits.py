@@ -5,6 +5,7 @@ observations before it.
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -133,3 +134,8 @@ def studentised(score: Floats, left: Floats, dof: float) -> Floats:
     """Divide a score by the noise estimated from `left`; a perfect fit is infinite."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(score == 0, 0.0, score / np.sqrt(left / dof))
+
+
+def likelihood_drop(level: float) -> float:
+    """Return how far below the best log likelihood Siegmund's set reaches."""
+    return -math.log1p(-math.sqrt(level))

@@ -1,6 +1,5 @@
 """`locate`: the place of one change, and how sure it is."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,7 @@ from changepoint.location.fit import Fit, representative
 from changepoint.location.normal import fit_normal
 from changepoint.location.result import Location
 from changepoint.series import Series, as_series, label_at, observed_positions
-from changepoint.splits import TIE
-
-
-def likelihood_drop(level: float) -> float:
-    """Return how far below the best log likelihood Siegmund's set reaches."""
-    return -math.log1p(-math.sqrt(level))
+from changepoint.splits import TIE, likelihood_drop
 
 
 def locate(

@@ -37,7 +37,7 @@ class Cusum(CalibratedMonitor):
     >>> monitor = Cusum(mean=10, shift=1, sigma=1, arl=1000)
     >>> print(f"{monitor.threshold:.2f}, {monitor.run_length(shift=1):.1f}")
     5.76, 11.9
-    >>> print(monitor.run([10.3, 9.6, 7.9, 7.2, 7.7]))
+    >>> print(monitor.run([10.3, 9.6, 7.9, 7.2, 7.4]))
     1 alarm in 5 observations.
     Alarm at index 4: the level fell.
     """

@@ -67,6 +67,7 @@ def _location(result: Location, ax: Axes) -> None:
     )
     # The posterior stands along the foot, in room made for it below the data.
     low, high = ax.get_ylim()
+    ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
     ax.set_ylim(low - 0.22 * (high - low), high)
     shown = outline(result.posterior)
     shown = shown[result.posterior[shown] > 0.004 * result.posterior.max()]

@@ -1,0 +1,43 @@
+"""How much evidence a change needs, so that pure noise rarely yields any."""
+
+import functools
+import math
+
+import numpy as np
+import scipy
+
+from changepoint.distributions.maximum.lookup import maximum_law
+
+
+def bump_chance(z: float, n: int, shortest: int) -> float:
+    """Approximate the chance that some inner stretch stands `z` away from the rest."""
+    if n < 3 * shortest:
+        return 0.0
+    edges = np.unique(np.geomspace(shortest, n - 2 * shortest + 1, 60).round())
+    length = (edges[1:] + edges[:-1] - 1) / 2
+    effective = length * (1 - length / n)
+    # Siegmund's factor for a path that is seen only at whole steps.
+    half = z / np.sqrt(effective) / 2
+    below, density = (
+        scipy.special.ndtr(half),
+        np.exp(-(half**2) / 2) / math.sqrt(2 * math.pi),
+    )
+    seen = (below - 0.5) / half / (half * below + density)
+    places = np.diff(edges) * (n - length - 2 * shortest + 1)
+    peaks = np.sum(places * (seen / effective) ** 2)
+    return float(z**3 * math.exp(-z * z / 2) / math.sqrt(8 * math.pi) * peaks)
+
+
+@functools.lru_cache(maxsize=256)
+def price_of_a_change(n: int, alpha: float, shortest: int) -> float:
+    """Return the z squared that noise reaches with chance `alpha`.
+
+    Noise can pay for one change with a split, or for two with a bump.
+    """
+    split = maximum_law(max(n, 2), True, False, True)
+
+    def excess(price: float) -> float:
+        bumps = bump_chance(math.sqrt(2 * price), n, shortest)
+        return float(split.sf(math.sqrt(price)) + bumps - alpha)
+
+    return 2.0 if excess(2) < 0 else float(scipy.optimize.brentq(excess, 2, 1500))

@@ -1,0 +1,1 @@
+"""How many times did it shift? Several changes in untidy noise."""

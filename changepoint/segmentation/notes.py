@@ -1,0 +1,59 @@
+"""The doubts that a segmentation should carry."""
+
+from changepoint import prose
+from changepoint.arrays import Floats, Integers
+from changepoint.noise import clear_rho, sample_blocks
+from changepoint.series import Series
+
+SLOW_NOISE = 0.45
+MOST_NAMED = 3
+
+
+def about_fit(
+    n: int,
+    shortest: int,
+    rho: float,
+    edges: Integers,
+    drift: str | None,
+    period: float | None,
+) -> tuple[str, ...]:
+    """Say what could have hidden a change, or imitated one."""
+    if n < 2 * shortest:
+        return (f"{n} values are too few for two segments of {shortest}.",)
+    if period is not None:
+        return (
+            f"The series has a strong seasonal cycle, about {period:,.3g} observations "
+            "long. A cycle can hide a change or imitate one: subtract it, or average "
+            "over whole cycles.",
+        )
+    if rho > SLOW_NOISE and n * rho**2 > 16 and not drift:
+        return (
+            "The series swings slowly about its level (autocorrelation about "
+            f"{min(rho, 0.99):.2f}), so only a large or lasting change can stand out. "
+            "If the noise is really independent, set noise to 'iid'.",
+        )
+    return ()
+
+
+def about_independence(x: Floats, level: Floats) -> tuple[str, ...]:
+    """Say so if the residuals belie independent noise."""
+    at = sample_blocks(x.size)
+    return prose.autocorrelation_notes(clear_rho(x[at] - level[at]))
+
+
+def about_outliers(series: Series, outliers: Integers, last: int) -> tuple[str, ...]:
+    """Name the outliers, and warn if the series ends on one."""
+    if not outliers.size:
+        return ()
+    named = ", ".join(prose.place(series, int(at)) for at in outliers[:MOST_NAMED])
+    more = " and more" if outliers.size > MOST_NAMED else ""
+    verb = "was" if outliers.size == 1 else "were"
+    notes = [
+        f"{prose.counted(outliers.size, 'outlier')} {verb} set aside: {named}{more}."
+    ]
+    if outliers[-1] == last:
+        notes.append(
+            "The last value is an outlier. It may be the start of a change that is "
+            "still too short to confirm."
+        )
+    return tuple(notes)

@@ -1,0 +1,96 @@
+"""What `segment` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from changepoint import prose
+from changepoint.arrays import Floats, Integers
+from changepoint.series import Series
+
+MOST_LISTED = 10
+DRIFTS = {
+    "line": "a straight line fits it better than steps do",
+    "walk": "it wanders, and a random walk fits it better than steps do",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One change of level.
+
+    Attributes
+    ----------
+    index : int
+        How many positions come before it.
+    label : object
+        The label of the first observation after it, else `index`.
+    interval : (int, int)
+        The first and last index of an approximate 95% confidence set.
+    before, after : float
+        The levels on its two sides, without the outliers.
+    """
+
+    index: int
+    label: Any
+    interval: tuple[int, int]
+    before: float
+    after: float
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """The answer to "how many times did it shift?". Print it for plain sentences.
+
+    Attributes
+    ----------
+    indices : ndarray of int
+        The index of each change. If the level drifts, only the sharp jumps.
+    changes : tuple of :class:`~changepoint.segmentation.result.Change`
+    fitted : ndarray
+        The level at each position, missing values included.
+    outliers : ndarray of int
+        The positions of isolated values far from the level.
+    drifts : bool
+        Whether a trend or a random walk explains the series better than steps.
+    notes : tuple of str
+        What was left out, and any doubt about the assumptions.
+    """
+
+    indices: Integers
+    changes: tuple[Change, ...] = field(repr=False)
+    fitted: Floats = field(repr=False)
+    outliers: Integers
+    drifts: bool
+    notes: tuple[str, ...]
+    _drift: str | None = field(repr=False)
+    _series: Series = field(repr=False)
+
+    def _headline(self) -> str:
+        count = len(self.changes)
+        if self._drift is not None:
+            return f"The level drifts: {DRIFTS[self._drift]}."
+        if count:
+            return f"The level changed {'once' if count == 1 else f'{count:,} times'}."
+        return "No change of level stands out from the noise."
+
+    def _sentences(self) -> list[str]:
+        sentences = [self._headline()]
+        if self.drifts:
+            overall = prose.movement(self.fitted[0], self.fitted[-1])
+            sentences.append(f"From start to end it {overall}.")
+            if self.changes:
+                jumps = prose.counted(len(self.changes), "sharp jump")
+                sentences.append(f"It also has {jumps}.")
+        for change in self.changes[:MOST_LISTED]:
+            sentences.append(
+                f"At {prose.named(change.label, change.index)} it "
+                f"{prose.movement(change.before, change.after)} "
+                f"(95% interval: {prose.stretch(self._series, *change.interval)})."
+            )
+        if len(self.changes) > MOST_LISTED:
+            sentences.append(f"And {len(self.changes) - MOST_LISTED:,} more.")
+        return sentences
+
+    def __str__(self) -> str:
+        """Say how often the level moved, when, and by how much."""
+        return prose.report(self._sentences(), self.notes)

@@ -1,0 +1,189 @@
+"""`segment`: find every change, at a chosen rate of false alarms."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from changepoint import arguments, prose
+from changepoint.arrays import Floats, Integers
+from changepoint.distributions.scan import price_of_a_change
+from changepoint.noise import series_scale
+from changepoint.segmentation import notes
+from changepoint.segmentation.cycles import cycle_length
+from changepoint.segmentation.drift import drift_with_jumps, fit_drift
+from changepoint.segmentation.pruning import exactly
+from changepoint.segmentation.result import Change, Segmentation
+from changepoint.segmentation.search import profile
+from changepoint.segmentation.spikes import clip_spikes
+from changepoint.segmentation.steps import Data, fit_steps
+from changepoint.segmentation.verdict import kind_of_drift
+from changepoint.series import Series, as_series, labels_at, observed_positions
+from changepoint.splits import likelihood_drop
+
+
+class Fit(NamedTuple):
+    """A segmentation of the observed values, in units of the noise."""
+
+    edges: Integers
+    level: Floats
+    intervals: tuple[Integers, Integers]
+    outliers: Integers
+    drift: str | None
+    notes: tuple[str, ...]
+
+
+def segment(
+    x: Any,
+    *,
+    alpha: float = 0.05,
+    noise: str = "ar1",
+    sigma: float | None = None,
+    min_size: int = 3,
+    n_changes: int | None = None,
+) -> Segmentation:
+    """Find all the changes in the level of a series.
+
+    It allows for autocorrelation, heavy tails and spikes, and says when the level
+    drifts instead. :doc:`/book/practice/several_changes` explains the method and
+    measures it.
+
+    Parameters
+    ----------
+    x : array_like
+        One series, in time order. Missing values are left out.
+    alpha : float
+        About the greatest chance of reporting any change in pure noise.
+    noise : {"ar1", "iid"}
+        "iid" trusts that the noise is independent. It finds short, faint segments
+        that "ar1" would put down to autocorrelation.
+    sigma : float, optional
+        The standard deviation of the noise, if it is known.
+    min_size : int
+        The fewest observations in a segment. Shorter excursions are outliers.
+    n_changes : int, optional
+        Return exactly this many changes, whether or not they are significant.
+
+    Returns
+    -------
+    :class:`~changepoint.segmentation.result.Segmentation`
+
+    Examples
+    --------
+    >>> from changepoint import datasets, segment
+    >>> print(segment(datasets.nile()))
+    The level changed once.
+    At 1899 it fell by 248, from 1,098 to 850 (95% interval: 1896 to 1902).
+    """
+    alpha = arguments.probability("alpha", alpha)
+    correlated = arguments.choice("noise", noise, arguments.NOISES) == "ar1"
+    sigma = None if sigma is None else arguments.positive("sigma", sigma)
+    min_size = arguments.count("min_size", min_size, 1)
+    series = as_series(x)
+    positions = observed_positions(series, 3)
+    n = positions.size
+    if n_changes is not None:
+        n_changes = arguments.count("n_changes", n_changes, 0)
+        if n_changes and (n_changes + 1) * min_size > n:
+            raise ValueError(
+                f"{n:,} values have no room for n_changes={n_changes} with "
+                f"min_size={min_size}. Lower one of them."
+            )
+    values = series.values if n == len(series) else series.values[positions]
+    origin, scale = series_scale(values)
+    raw = values - origin
+    raw /= scale
+    fit = _fit(raw, alpha, correlated, sigma and sigma / scale, min_size, n_changes)
+    level = np.multiply(fit.level, scale, out=fit.level)
+    level += origin
+    return _result(fit, series, positions)
+
+
+def _fit(
+    raw: Floats,
+    alpha: float,
+    correlated: bool,
+    sigma: float | None,
+    shortest: int,
+    count: int | None,
+) -> Fit:
+    n = raw.size
+    spikes, pulled = clip_spikes(raw, 1.0, shortest)
+    clipped, sums = raw.copy(), np.zeros(n + 1)
+    clipped[spikes] = pulled
+    np.cumsum(clipped, out=sums[1:])
+    data, price = Data(raw, clipped, sums), price_of_a_change(n, alpha, shortest)
+    edges, noise = fit_steps(data, price, shortest, correlated, sigma)
+    drift = kind_of_drift(data, edges, price, alpha, correlated)
+    spread, variance = noise.sigma, noise.long_run_variance
+    period = cycle_length(clipped, sums, min(spread, 2) ** 2)
+    if count is not None:
+        edges = exactly(sums, edges, count, shortest)
+
+    if drift and count is None:
+        smooth = drift_with_jumps(clipped, alpha, shortest)
+        edges = np.concatenate([[0], smooth.jumps, [n]])
+        level = (
+            fit_drift(clipped, 0, smooth.jumps) if drift == "line" else smooth
+        ).level(clipped)
+        spread, variance = max(float(np.std(clipped - level)), 1), smooth.variance
+        outliers = _outliers(raw, spikes, level[spikes], spread)
+        # Take the drift out, and the jumps are steps like any others.
+        leaps = np.zeros(n)
+        leaps[smooth.jumps] = np.diff(level)[smooth.jumps - 1]
+        np.cumsum(clipped - level + np.cumsum(leaps), out=sums[1:])
+    else:
+        level, outliers = _step_levels(raw, sums, edges, spikes, spread)
+
+    inner = np.arange(1, edges.size - 1)
+    intervals = inner, inner
+    if inner.size:
+        near = profile(sums, edges, inner, 1, 2 * variance)
+        intervals = near.within(2 * likelihood_drop(0.95) * variance)
+    doubts = notes.about_fit(n, shortest, noise.rho, edges, drift, period)
+    if not (correlated or drift):
+        doubts += notes.about_independence(clipped, level)
+    return Fit(edges, level, intervals, outliers, drift, doubts)
+
+
+def _outliers(raw: Floats, spikes: Integers, level: Floats, sigma: float) -> Integers:
+    """Keep the spikes that normal noise of this length would very seldom give."""
+    limit = max(-scipy.special.ndtri(0.005 / raw.size), 4) * sigma
+    return spikes[np.abs(raw[spikes] - level) > limit]
+
+
+def _step_levels(
+    raw: Floats, sums: Floats, edges: Integers, spikes: Integers, sigma: float
+) -> tuple[Floats, Integers]:
+    """Return each position's segment mean without the outliers, and the outliers."""
+    lengths, owner = np.diff(edges), np.searchsorted(edges, spikes, "right") - 1
+    outliers = _outliers(raw, spikes, (np.diff(sums[edges]) / lengths)[owner], sigma)
+    kept = lengths - np.diff(np.searchsorted(outliers, edges))
+    raw[outliers] = 0
+    levels = np.add.reduceat(raw, edges[:-1]) / np.maximum(kept, 1)
+    return levels.repeat(lengths), outliers
+
+
+def _result(fit: Fit, series: Series, positions: Integers) -> Segmentation:
+    """Put a fit back on the positions of the series as it was given."""
+    at, (first, last) = fit.edges[1:-1], fit.intervals
+    indices, fitted = positions[at], fit.level
+    lows = positions[np.minimum(first, at) - 1] + 1
+    highs = positions[np.maximum(last, at)]
+    changes = map(
+        Change,
+        indices.tolist(),
+        labels_at(series.labels, indices),
+        zip(lows.tolist(), highs.tolist(), strict=True),
+        fitted[at - 1].tolist(),
+        fitted[at].tolist(),
+    )
+    if positions.size < len(series):
+        fitted = fitted.repeat(np.diff(positions[1:], prepend=0, append=len(series)))
+    outliers = positions[fit.outliers]
+    doubts = series.notes + prose.missing_notes(len(series) - positions.size)
+    doubts += notes.about_outliers(series, outliers, int(positions[-1])) + fit.notes
+    drifts = fit.drift is not None
+    return Segmentation(
+        indices, tuple(changes), fitted, outliers, drifts, doubts, fit.drift, series
+    )
