@@ -50,7 +50,7 @@ def lag_one(residuals: Floats) -> Floats:
     return np.asarray(products / np.where(squares > 0, squares, 1))
 
 
-def corrected_rho(seen: Floats, n: float) -> Floats:
+def corrected_rho(seen: Floats | float, n: float) -> Floats:
     """Raise the correlation of the residuals of a step, which fitting has lowered.
 
     The amount also covers the error of the estimate. It was set by simulation, so

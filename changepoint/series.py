@@ -51,13 +51,6 @@ def label_at(labels: Any, index: int) -> Any:
     return label.item() if isinstance(label, np.number | np.str_) else label
 
 
-def labels_at(labels: Any, indices: Integers) -> list[Any]:
-    """Return the labels of several observations."""
-    if labels is None:
-        return list(indices.tolist())
-    return [label_at(labels, index) for index in indices.tolist()]
-
-
 def is_pandas(x: object, kind: str) -> bool:
     """Tell whether `x` is the pandas class named `kind`, without importing pandas."""
     pandas = sys.modules.get("pandas")
@@ -141,7 +134,8 @@ def as_series(x: Any) -> Series:
 
 def observed_positions(series: Series, least: int) -> Integers:
     """Return where `series` is not missing, and insist on `least` such places."""
-    positions = np.flatnonzero(~np.isnan(series.values))
+    missing = np.isnan(series.values)
+    positions = np.flatnonzero(~missing) if missing.any() else np.arange(missing.size)
     if positions.size < least:
         gaps = len(series) - positions.size
         raise ValueError(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from changepoint import splits
+from changepoint.arguments import NOISES
 from changepoint.arrays import Floats, Integers
 from changepoint.detection.method import Method, Setting, Verdict
 from changepoint.distributions.law import NullLaw, Rescaled
@@ -73,5 +74,13 @@ def _snht_power(
     return _power(n, index, shift, z, setting)
 
 
-MAX_LR = Method("maximum likelihood ratio test", max_lr, _law, power=_power)
-SNHT = Method("standard normal homogeneity test", _snht, _snht_law, power=_snht_power)
+MAX_LR = Method(
+    "maximum likelihood ratio test", max_lr, _law, power=_power, noises=NOISES
+)
+SNHT = Method(
+    "standard normal homogeneity test",
+    _snht,
+    _snht_law,
+    power=_snht_power,
+    noises=NOISES,
+)

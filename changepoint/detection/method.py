@@ -51,7 +51,7 @@ class Setting:
     @property
     def least(self) -> int:
         """The fewest observations that can be tested."""
-        return 2 if self.known_sigma else 3
+        return 3 - self.known_sigma + (self.noise == "ar1")
 
     def dof(self, n: int) -> float:
         """Return the degrees of freedom that one fitted step or slope leaves."""

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from changepoint import arguments, prose
-from changepoint.arrays import Seed
+from changepoint import arguments, prose, splits
+from changepoint.arrays import Floats, Seed
 from changepoint.batch import Batch, Block
-from changepoint.detection.method import Setting, least_exact
+from changepoint.detection.autocorrelation import prewhitened
+from changepoint.detection.method import Method, Setting, least_exact
 from changepoint.detection.methods import choose
 from changepoint.detection.result import ShiftTest
 from changepoint.distributions.law import SMALLEST_P
+from changepoint.noise import clear_rho, step_residuals
 from changepoint.series import label_at
 
 
@@ -48,8 +50,9 @@ def shift_test(
         The level before the change, if it is known.
     sigma : float, optional
         The standard deviation of the noise, if it is known.
-    noise : {"iid"}
-        Independent noise.
+    noise : {"iid", "ar1"}
+        "ar1" allows for autocorrelation, in "max_lr" and "snht". See
+        :doc:`/book/practice/autocorrelation`.
     family : {"normal", "bernoulli", "poisson", "exponential"}
         The distribution of an observation. "chernoff_zacks" takes all four.
     prior : array_like, optional
@@ -83,9 +86,14 @@ def shift_test(
 
     statistic, pvalue, shift = np.full((3, len(batch.rows)), np.nan)
     index = np.full(len(batch.rows), -1)
-    how = "exact"
+    how, doubts = "exact", None
     for block, local in _testable(batch, setting, nan_policy):
-        verdict = chosen.test(block.values, local)
+        if noise == "ar1":
+            verdict = prewhitened(chosen.test, block.values, local)
+        else:
+            verdict = chosen.test(block.values, local)
+            if doubts is None:
+                doubts = _doubts(block.values, chosen, setting)
         flat, found = verdict.split == 0, verdict.split
         if block.positions is not None:
             found = block.positions[np.arange(found.size), found]
@@ -108,7 +116,7 @@ def shift_test(
         label,
         batch.shaped(shift),
         batch.shaped(batch.counts),
-        _notes(batch, int(np.isnan(pvalue).sum()), nan_policy),
+        _notes(batch, int(np.isnan(pvalue).sum()), nan_policy) + (doubts or ()),
         chosen,
         setting,
         batch.series,
@@ -149,6 +157,13 @@ def _with_merged_prior(
             raise ValueError(
                 "prior must put weight on an index between two observed values."
             )
+
+
+def _doubts(x: Floats, method: Method, setting: Setting) -> tuple[str, ...]:
+    """Look for autocorrelation in the first block, which stands for a whole batch."""
+    left = step_residuals(splits.centre(x, setting.mean))
+    able = "ar1" in method.noises
+    return prose.autocorrelation_notes(clear_rho(left), "" if able else "max_lr")
 
 
 def _notes(batch: Batch, untested: int, nan_policy: str) -> tuple[str, ...]:

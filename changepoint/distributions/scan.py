@@ -8,6 +8,8 @@ import scipy
 
 from changepoint.distributions.maximum.lookup import maximum_law
 
+RESERVE = 0.12  # the share of alpha left for noise that pays for three changes or more
+
 
 def bump_chance(z: float, n: int, shortest: int) -> float:
     """Approximate the chance that some inner stretch stands `z` away from the rest."""
@@ -38,6 +40,6 @@ def price_of_a_change(n: int, alpha: float, shortest: int) -> float:
 
     def excess(price: float) -> float:
         bumps = bump_chance(math.sqrt(2 * price), n, shortest)
-        return float(split.sf(math.sqrt(price)) + bumps - alpha)
+        return float(split.sf(math.sqrt(price)) + bumps - (1 - RESERVE) * alpha)
 
     return 2.0 if excess(2) < 0 else float(scipy.optimize.brentq(excess, 2, 1500))

@@ -12,8 +12,9 @@ from changepoint.location.counts import fit_family
 from changepoint.location.fit import Fit, representative
 from changepoint.location.normal import fit_normal
 from changepoint.location.result import Location
+from changepoint.noise import clear_rho, step_residuals
 from changepoint.series import Series, as_series, label_at, observed_positions
-from changepoint.splits import TIE, likelihood_drop
+from changepoint.splits import TIE, centre, likelihood_drop
 
 
 def locate(
@@ -58,8 +59,10 @@ def locate(
     """
     level = arguments.probability("level", level)
     mean, sigma = arguments.mean_and_sigma(mean, sigma)
-    arguments.choice("noise", noise, ("iid",))
+    arguments.choice("noise", noise, arguments.NOISES)
     arguments.choice("family", family, arguments.FAMILIES)
+    if noise == "ar1" and family != "normal":
+        raise ValueError("noise='ar1' is for family='normal'. Change one of them.")
     series = as_series(x)
     positions = observed_positions(series, 3 if sigma is None else 2)
     weights = np.ones(len(series) + 1)
@@ -72,7 +75,10 @@ def locate(
     if np.all(values == (values[0] if mean is None else mean)):
         return _no_change(series, float(values[0]), level, notes)
     if family == "normal":
-        fit = fit_normal(values, mean, sigma)
+        fit = fit_normal(values, mean, sigma, noise)
+        if noise == "iid":
+            left = step_residuals(centre(values[None], mean))
+            notes += prose.autocorrelation_notes(clear_rho(left))
     else:
         fit = fit_family(values, mean, FAMILIES[family])
     if fit.pvalue > prose.SIGNIFICANT:

@@ -12,7 +12,10 @@ from changepoint.location.result import Location
 from changepoint.monitoring.result import Run
 from changepoint.plotting.control_chart import control_chart
 from changepoint.plotting.timeline import ACCENT, DATA, LEVEL, Timeline, outline
+from changepoint.segmentation.result import Segmentation
 from changepoint.tracking.following import Track
+
+MOST_SHADED = 200
 
 
 def _batch_test(result: ShiftTest, ax: Axes) -> None:
@@ -63,7 +66,7 @@ def _location(result: Location, ax: Axes) -> None:
     timeline.shade(
         members[np.append(0, breaks + 1)],
         members[np.append(breaks, -1)],
-        f"{prose.percent(result._level)} set for the change",
+        label=f"{prose.percent(result._level)} set for the change",
     )
     # The posterior stands along the foot, in room made for it below the data.
     low, high = ax.get_ylim()
@@ -95,9 +98,30 @@ def _track(result: Track, ax: Axes) -> None:
     timeline.finish(f"The level is now {now}")
 
 
+def _segmentation(result: Segmentation, ax: Axes) -> None:
+    timeline, count = Timeline(ax, result._series), result.indices.size
+    timeline.observations()
+    if result.drifts:
+        timeline.line(result.fitted, color=LEVEL, lw=2.2, ls="-", label="Level")
+    else:
+        levels = result.fitted[np.append(0, result.indices)]
+        timeline.levels(result.indices.tolist(), levels.tolist())
+    if 0 < count <= MOST_SHADED:
+        timeline.shade(*result._intervals.T, label="95% interval")
+    if result.outliers.size:
+        points = timeline.times[result.outliers], result._series.values[result.outliers]
+        ax.plot(*points, "x", color=ACCENT, ms=7, mew=1.5, label="Outlier")
+    title = prose.counted(count, "change") if count else "No clear change"
+    if result.drifts:
+        jumps = f", with {prose.counted(count, 'sharp jump')}" if count else ""
+        title = f"The level drifts{jumps}"
+    timeline.finish(title)
+
+
 PAINTERS: dict[type, Callable[[Any, Axes], None]] = {
     ShiftTest: _test,
     Location: _location,
     Track: _track,
     Run: control_chart,
+    Segmentation: _segmentation,
 }

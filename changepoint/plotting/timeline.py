@@ -90,7 +90,7 @@ class Timeline:
             levels, edges, baseline=None, color=LEVEL, lw=2.2, zorder=3, label="Level"
         )
 
-    def shade(self, firsts: Any, lasts: Any, label: str) -> None:
+    def shade(self, firsts: Any, lasts: Any, *, label: str) -> None:
         """Shade the stretches in which the indices `firsts` to `lasts` put a change."""
         starts, ends = self.times[np.asarray(firsts) - 1], self.times[lasts]
         self.ax.broken_barh(

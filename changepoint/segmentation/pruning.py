@@ -9,6 +9,7 @@ from changepoint.segmentation.evidence import Noise
 from changepoint.segmentation.search import means, probe, refine, scan
 
 PROPOSAL = 0.55  # the share of the price at which a change is worth trying
+BY_CHANCE = 4.0  # evidence that the two sides of a bump may differ by without cause
 
 
 def strengths(sums: Floats, edges: Integers, noise: Noise) -> Floats:
@@ -23,7 +24,8 @@ def _pair_strengths(sums: Floats, edges: Integers, noise: Noise) -> Floats:
     outer = m[:-2] + m[2:]
     around = (m[:-2] * level[:-2] + m[2:] * level[2:]) / outer
     bump = noise.evidence(outer, m[1:-1], level[1:-1] - around)
-    return (bump + noise.evidence(m[:-2], m[2:], level[2:] - level[:-2])) / 2
+    lasting = noise.evidence(m[:-2], m[2:], level[2:] - level[:-2])
+    return (bump + np.maximum(lasting - BY_CHANCE, 0)) / 2
 
 
 def _weakest(strength: Floats, price: float, apart: int, hurry: bool) -> Integers:

@@ -1,11 +1,12 @@
 """What `segment` returns."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
 from changepoint import prose
 from changepoint.arrays import Floats, Integers
-from changepoint.series import Series
+from changepoint.series import Series, label_at
 
 MOST_LISTED = 10
 DRIFTS = {
@@ -14,7 +15,7 @@ DRIFTS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Change:
     """One change of level.
 
@@ -45,7 +46,6 @@ class Segmentation:
     ----------
     indices : ndarray of int
         The index of each change. If the level drifts, only the sharp jumps.
-    changes : tuple of :class:`~changepoint.segmentation.result.Change`
     fitted : ndarray
         The level at each position, missing values included.
     outliers : ndarray of int
@@ -57,13 +57,29 @@ class Segmentation:
     """
 
     indices: Integers
-    changes: tuple[Change, ...] = field(repr=False)
     fitted: Floats = field(repr=False)
     outliers: Integers
     drifts: bool
     notes: tuple[str, ...]
     _drift: str | None = field(repr=False)
     _series: Series = field(repr=False)
+    _intervals: Integers = field(repr=False)  # a row for each change
+
+    @functools.cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """A :class:`~changepoint.segmentation.result.Change` for each of `indices`."""
+        return tuple(
+            Change(
+                index,
+                label_at(self._series.labels, index),
+                (first, last),
+                float(self.fitted[index - 1]),
+                float(self.fitted[index]),
+            )
+            for index, (first, last) in zip(
+                self.indices.tolist(), self._intervals.tolist(), strict=True
+            )
+        )
 
     def _headline(self) -> str:
         count = len(self.changes)

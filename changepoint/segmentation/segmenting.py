@@ -13,12 +13,12 @@ from changepoint.segmentation import notes
 from changepoint.segmentation.cycles import cycle_length
 from changepoint.segmentation.drift import drift_with_jumps, fit_drift
 from changepoint.segmentation.pruning import exactly
-from changepoint.segmentation.result import Change, Segmentation
+from changepoint.segmentation.result import Segmentation
 from changepoint.segmentation.search import profile
 from changepoint.segmentation.spikes import clip_spikes
 from changepoint.segmentation.steps import Data, fit_steps
 from changepoint.segmentation.verdict import kind_of_drift
-from changepoint.series import Series, as_series, labels_at, observed_positions
+from changepoint.series import Series, as_series, observed_positions
 from changepoint.splits import likelihood_drop
 
 
@@ -170,20 +170,13 @@ def _result(fit: Fit, series: Series, positions: Integers) -> Segmentation:
     indices, fitted = positions[at], fit.level
     lows = positions[np.minimum(first, at) - 1] + 1
     highs = positions[np.maximum(last, at)]
-    changes = map(
-        Change,
-        indices.tolist(),
-        labels_at(series.labels, indices),
-        zip(lows.tolist(), highs.tolist(), strict=True),
-        fitted[at - 1].tolist(),
-        fitted[at].tolist(),
-    )
     if positions.size < len(series):
         fitted = fitted.repeat(np.diff(positions[1:], prepend=0, append=len(series)))
     outliers = positions[fit.outliers]
     doubts = series.notes + prose.missing_notes(len(series) - positions.size)
     doubts += notes.about_outliers(series, outliers, int(positions[-1])) + fit.notes
     drifts = fit.drift is not None
+    intervals = np.column_stack([lows, highs])
     return Segmentation(
-        indices, tuple(changes), fitted, outliers, drifts, doubts, fit.drift, series
+        indices, fitted, outliers, drifts, doubts, fit.drift, series, intervals
     )

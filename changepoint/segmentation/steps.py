@@ -102,9 +102,11 @@ def fit_steps(
     noise = Noise(min(sigma or math.inf, 0.9 / math.sqrt(1 - rho)), rho)
     proposed = candidates(data.sums, noise, price, shortest)
     start = settle(data.sums, proposed, noise, price, shortest)
-    if correlated:
-        start = _likeliest(data, start, noise, price, shortest)
-    noise = _noise_of(data, start, correlated, sigma)
+    rough, noise = noise, _noise_of(data, start, correlated, sigma)
+    # Long segments that leave no autocorrelation cannot have been made of it.
+    if correlated and start.size > 2 and (noise.rho > 0.05 or n < 50 * start.size):
+        start = _likeliest(data, start, rough, price, shortest)
+        noise = _noise_of(data, start, correlated, sigma)
     edges = settle(data.sums, proposed, noise, price, shortest)
     while edges.size != start.size:
         start, noise = edges, _noise_of(data, edges, correlated, sigma)

@@ -55,12 +55,14 @@ def kind_of_drift(
         drift = drift_with_jumps(
             x, alpha, 1, np.unique(np.clip([tall, tall + 1], 1, n - 1))
         )
-        jumps = np.count_nonzero(np.diff(drift.jumps, prepend=-1) > 1)
+        jumps = int(np.sum(np.diff(drift.jumps, prepend=-1) > 1))
     charge = np.sort(charges)[:jumps].sum() + 2 * price * max(jumps - count, 0)
     off_line = x - fit_drift(x, 0, drift.jumps).level(x)
     line = _misfit(off_line, correlated) + charge + price
-    # A walk's likelihood already pays for its freedom, but one step is simpler still.
-    walk = drift.deviance + charge + (price if count < jumps + 3 else 0) + TALL_CHARGE
+    # A walk's likelihood already pays for its freedom, but a step or two is simpler
+    # still. So are steps in noise that the user says is independent.
+    simpler = count < jumps + 3 or not correlated
+    walk = drift.deviance + charge + TALL_CHARGE + price * simpler
 
     def wanders(residuals: Floats, fitted_steps: int) -> bool:
         rho = float(lag_one(residuals))

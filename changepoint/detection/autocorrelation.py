@@ -1,0 +1,38 @@
+"""Let a test for independent noise allow for AR(1) noise, by prewhitening."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from changepoint import splits
+from changepoint.arrays import Floats
+from changepoint.detection.method import Setting, Verdict
+from changepoint.noise import lag_one, step_residuals, step_rho
+from changepoint.whitening import whitened_step
+
+
+def prewhitened(
+    test: Callable[[Floats, Setting], Verdict], x: Floats, setting: Setting
+) -> Verdict:
+    """Test ``x[t] - rho * x[t - 1]``, with rho estimated for each row."""
+    data = splits.centre(x, setting.mean)
+    rho = step_rho(data)[:, None]
+    white = data.deviations[:, 1:] - rho * data.deviations[:, :-1]
+    if setting.sigma is not None:
+        # A rho that was raised for safety must not shrink the innovations as well.
+        seen = lag_one(step_residuals(data)).clip(0)[:, None]
+        white *= data.unit[:, None] / setting.sigma / np.sqrt(1 - seen**2)
+    standard = replace(
+        setting,
+        noise="iid",
+        mean=0.0 if setting.known_mean else None,
+        sigma=1.0 if setting.known_sigma else None,
+    )
+    verdict = test(white, standard)
+    # Whitening turns a step into a spike and a smaller step. Both say where it is.
+    rises = whitened_step(data, rho).score
+    split = splits.first_largest(splits.oriented(rises, setting.alternative))
+    split[data.squares == 0] = 0
+    shift = splits.shift_at(data, split)
+    return Verdict(verdict.statistic, verdict.pvalue, split, shift, "approximate")
