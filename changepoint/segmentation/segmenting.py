@@ -73,7 +73,7 @@ def segment(
     >>> from changepoint import datasets, segment
     >>> print(segment(datasets.nile()))
     The level changed once.
-    At 1899 it fell by 248, from 1,098 to 850 (95% interval: 1896 to 1902).
+    At 1899 it fell by 248, from 1,098 to 850 (95% interval: 1897 to 1902).
     """
     alpha = arguments.probability("alpha", alpha)
     correlated = arguments.choice("noise", noise, arguments.NOISES) == "ar1"

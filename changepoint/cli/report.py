@@ -1,0 +1,95 @@
+"""The command's answer, as sentences and as JSON."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from changepoint import prose
+from changepoint.detection.result import ShiftTest
+from changepoint.noise import series_scale
+from changepoint.segmentation.result import Segmentation
+from changepoint.series import Series
+
+
+def _json_label(label: Any) -> Any:
+    return str(label) if isinstance(label, np.datetime64) else label
+
+
+class Report(NamedTuple):
+    """A series, its changes, and the test for one shift."""
+
+    series: Series
+    found: Segmentation
+    test: ShiftTest
+    alpha: float
+
+    @property
+    def moved(self) -> bool:
+        """Whether the level changed or drifts."""
+        return bool(self.found.indices.size or self.found.drifts)
+
+    def _disagreement(self) -> tuple[str, ...]:
+        """Explain a p-value that points the other way from the verdict."""
+        if self.moved == (self.test.pvalue <= self.alpha):
+            return ()
+        if self.found.drifts:
+            why = "it tests for one step, and takes a drift for slow noise"
+        elif self.found.outliers.size:
+            why = "it counts the outliers, which the search for changes sets aside"
+        elif self.found.indices.size > 1:
+            why = "it tests for a single step, and takes the other changes for noise"
+        elif self.moved:
+            why = "it is judged in a different way, and this change is a close call"
+        else:
+            why = (
+                "the search for changes asks for more, since it allows for several "
+                "changes and for odd values. Treat this as a hint of a shift"
+            )
+        side = "above" if self.moved else "below"
+        return (
+            f"The p-value is {side} {self.alpha:g} in spite of this verdict: {why}.",
+        )
+
+    def _what_was_read(self) -> str:
+        series = self.series
+        text = f"Read {prose.counted(self.test.n, 'value')} of '{prose.plain(series.name)}'"
+        if series.labels is None:
+            return f"{text}."
+        first, last = (prose.label(series.labels[at]) for at in (0, -1))
+        return f"{text}, from {first} to {last}."
+
+    def text(self) -> str:
+        """Return a few plain sentences."""
+        values = self.series.values
+        spread = 3 * series_scale(values[~np.isnan(values)])[1]
+        how = self.test.pvalue_method
+        if self.test._setting.noise == "ar1":
+            how += ", allowing for autocorrelation"
+        sentences = [
+            self._what_was_read(),
+            *self.found._sentences(),
+            f"The test for a single shift gives {prose.pvalue(self.test.pvalue)} "
+            f"({how}).",
+            *self._disagreement(),
+            f"The level now is about {prose.number(self.found.fitted[-1], spread)}.",
+        ]
+        return prose.report(sentences, self.found.notes)
+
+    def json(self) -> str:
+        """Return the same answer for a program."""
+        changes = [
+            {**vars(change), "label": _json_label(change.label)}
+            for change in self.found.changes
+        ]
+        answer = {
+            "column": self.series.name,
+            "n": self.test.n,
+            "missing": len(self.series) - self.test.n,
+            "pvalue": self.test.pvalue,
+            "changes": changes,
+            "drifts": self.found.drifts,
+            "current_mean": float(self.found.fitted[-1]),
+            "notes": [*self.found.notes, *self._disagreement()],
+        }
+        return json.dumps(answer, indent=2, allow_nan=False)

@@ -1,0 +1,134 @@
+"""The ways in which people write one date."""
+
+import functools
+import re
+from typing import NamedTuple
+
+from dateutil.parser import parserinfo
+
+from changepoint.files.cells import NINES
+
+LONGEST = 64
+ENGLISH = parserinfo()
+# The first letters of months that differ in other Western European languages.
+OTHER_MONTHS = (
+    "ene gen jän janv janu", "fev fév febr", "mär mrz maa mars marz març",
+    "abr avr", "mai mei mag mayo", "juin juni giu", "juil juli lug", "ago aoû aou",
+    "set sept", "okt out ott", "nov", "dez dic déc",
+)  # fmt: skip
+ZONES = {
+    "Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3,
+    "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8,
+    "PDT": -7, "JST": 9,
+}  # fmt: skip
+CLOCK = re.compile(
+    r"""T?(?<!9)(?P<hour>99?):(?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9+))?)?
+    (?:\s*(?P<half>[AaPp])\.?[Mm]\.?)?
+    (?:\s*(?P<zone>Z|[A-Z]{2,3}[TC]))?
+    (?:\s*(?P<sign>[-+−])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?(?:\ UTC)?)?""",
+    re.VERBOSE,
+)
+FIXED = [
+    re.compile(rf"\s*{pattern}\s*")
+    for pattern in (
+        r"(?P<year>9999)(?P<month>99)(?P<day>99)",
+        r"(?P<year>9999)[-/M](?P<month>99?)",
+        r"(?P<month>99?)[-/](?P<year>9999)",
+        r"(?P<year>9999)[- :/]?[Qq](?P<quarter>9)",
+        r"[Qq](?P<quarter>9)[- /]?(?P<year>9999)",
+        r"(?P<year>9999)([-/.年] ?)(?P<month>99?)(?:\2|月)(?P<day>99?)[.日]?",
+        r"(?P<first>99?)([-/.] ?)(?P<middle>99?)\2(?P<year>9999|99),?",
+    )
+]
+
+
+class DateForm(NamedTuple):
+    """Where each field of a shape is, and those that it spells out."""
+
+    spans: dict[str, tuple[int, int]]
+    month: int = 0
+    afternoon: bool | None = None
+    zone_hours: int | None = None
+    zone_sign: int = 1
+
+
+def month_number(word: str) -> int:
+    """Return the number of the month that a word names, or 0."""
+    word = word.strip().rstrip(".").casefold()
+    others = (
+        j
+        for j, starts in enumerate(OTHER_MONTHS, 1)
+        if word.startswith(tuple(starts.split()))
+    )
+    return ENGLISH.month(word) or (next(others, 0) if len(word) < 11 else 0)
+
+
+def _spans(found: re.Match[str]) -> dict[str, tuple[int, int]]:
+    fields = found.groupdict()
+    return {name: found.span(name) for name in fields if "9" in (fields[name] or "")}
+
+
+def _with_month_name(shape: str) -> DateForm | None:
+    if re.search(r"[^\w\s,./'-]", shape):
+        return None
+    words = [
+        word
+        for word in re.findall(r"[^\W\d_]+", shape)
+        if ENGLISH.weekday(word) is None
+        and word not in ("st", "nd", "rd", "th", "of", "de")
+    ]
+    numbers = [found.span() for found in re.finditer("9+", shape)]
+    sizes = [end - start for start, end in numbers]
+    if len(words) != 1 or not month_number(words[0]):
+        return None
+    if sizes in ([2], [4]):
+        return DateForm({"year": numbers[0]}, month_number(words[0]))
+    if sizes[:1] == [4]:
+        numbers, sizes = numbers[::-1], sizes[::-1]
+    if len(sizes) == 2 and sizes[0] <= 2 and sizes[1] in (2, 4):
+        return DateForm({"day": numbers[0], "year": numbers[1]}, month_number(words[0]))
+    return None
+
+
+def clock_form(clock: re.Match[str], date: DateForm) -> DateForm:
+    """Add a time of day to a date."""
+    zoned = clock["zone"] or clock["sign"]
+    return date._replace(
+        spans=date.spans | _spans(clock),
+        afternoon=clock["half"] in "Pp" if clock["half"] else None,
+        zone_hours=(0 if clock["sign"] else ZONES.get(clock["zone"]))
+        if zoned
+        else None,
+        zone_sign=1 if clock["sign"] in ("+", None) else -1,
+    )
+
+
+@functools.lru_cache(maxsize=4096)
+def date_form(shape: str) -> DateForm | None:
+    """Analyse a shape, or return None if it is not a date."""
+    if len(shape) >= LONGEST:
+        return None
+    clock = CLOCK.search(shape)
+    if clock:
+        shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
+    lead = re.match(r"\s*([A-Za-z]+)\.?,?", shape)
+    if lead and ENGLISH.weekday(lead[1]) is not None:
+        shape = " " * lead.end() + shape[lead.end() :]
+    found = next(filter(None, (pattern.fullmatch(shape) for pattern in FIXED)), None)
+    form = DateForm(_spans(found)) if found else _with_month_name(shape)
+    return clock_form(clock, form) if form and clock else form
+
+
+def is_date(cell: str) -> bool:
+    """Tell whether one cell looks like a date."""
+    cell = cell.strip()[:LONGEST]
+    if cell.isdigit():  # eight digits are far more often a number
+        return bool(
+            re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])", cell)
+        )
+    return date_form(cell.translate(NINES)) is not None
+
+
+def is_clock(cell: str) -> bool:
+    """Tell whether one cell is a time of day."""
+    return CLOCK.fullmatch(cell.strip()[:LONGEST].translate(NINES)) is not None

@@ -1,0 +1,166 @@
+"""A column of text to dates, with the order of day and month decided for all of it."""
+
+import datetime
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from changepoint.arrays import Booleans, Integers
+from changepoint.files.cells import Column
+from changepoint.files.date_forms import date_form
+from changepoint.files.messages import option
+
+Times = NDArray[Any]
+Fields = dict[str, Integers]
+ORDER_OPTIONS = "--dayfirst or --monthfirst (dayfirst= in Python)"
+
+
+def _fields(column: Column) -> Fields:
+    """Read the digits of each field, for all the cells of one shape at once."""
+    fields: Fields = defaultdict(lambda: np.zeros(len(column.cells), np.intp))
+    for shape, rows in column.shapes():
+        form = date_form(shape)
+        if form is None:
+            raise column.error(
+                int(rows[0]),
+                "is not a date. Correct it, or name the time column with "
+                f"{option('time')}.",
+            )
+        text = "".join(column.pick(rows)).encode("ascii", "replace")
+        digits = np.frombuffer(text, np.uint8).reshape(rows.size, -1)
+        at = slice(None) if rows.size == len(column.cells) else rows
+        for name, (start, end) in form.spans.items():
+            end = min(end, start + 6)
+            number = np.zeros(rows.size, np.int32)
+            for place in range(start, end):
+                number *= 10
+                number += digits[:, place] - ord("0")
+            fields[name][at] = (
+                number * 10 ** (6 - end + start) if name == "fraction" else number
+            )
+        if form.month:
+            fields["month"][at] = form.month
+        if "quarter" in form.spans:
+            fields["month"][at] = 3 * fields["quarter"][at] - 2
+        if "first" in form.spans:
+            fields["either_order"][at] = 1
+        elif "day" not in form.spans:
+            fields["dayless"][at] = 1
+        if form.spans["year"][1] - form.spans["year"][0] == 2:
+            fields["short_year"][at] = 1
+        if form.afternoon is not None:
+            fields["hour"][at] = fields["hour"][at] % 12 + 12 * form.afternoon
+        if form.zone_hours is not None:
+            minutes = 60 * fields["zone_hour"][at] + fields["zone_minute"][at]
+            fields["offset"][at] = 60 * form.zone_hours + form.zone_sign * minutes
+    return dict(fields)
+
+
+def full_years(years: Integers, short: Booleans) -> Integers:
+    """Give two-digit years the centuries that keep them in order and in the past."""
+    unwrapped = np.unwrap(years % 100, period=100).astype(np.intp)
+    if short.all():
+        centuries = (datetime.date.today().year + 1 - unwrapped.max()) // 100
+    else:
+        centuries = (years - unwrapped)[~short][0] // 100
+    return np.where(short, unwrapped + 100 * centuries, years)
+
+
+def calendar_days(year: Any, month: Any, day: Any) -> tuple[Times, Booleans]:
+    """Return the days, and which of them exist."""
+    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
+    days = months.astype("M8[D]") + (day - 1)
+    real = (month >= 1) & (month <= 12) & (day >= 1)
+    late = day > 28
+    real[late] &= days[late].astype("M8[M]") == months[late]
+    return days, real
+
+
+def _reading(fields: Fields, order: str) -> tuple[Times, Booleans]:
+    year, month, day = fields["year"], fields.get("month", 0), fields.get("day", 0)
+    day = day + fields.get("dayless", 0)
+    if "first" in fields:
+        parts = dict(zip(order, (fields["first"], fields["middle"], year), strict=True))
+        either = fields["either_order"] > 0
+        year, month, day = (
+            np.where(either, parts[key], part)
+            for key, part in zip("ymd", (year, month, day), strict=True)
+        )
+    if "short_year" in fields:
+        year = full_years(year, fields["short_year"] > 0)
+    return calendar_days(year, month + 0 * year, day + 0 * year)
+
+
+def _disorder(days: Times) -> tuple[bool, float]:
+    """Return whether the days are out of order, and how uneven their steps are."""
+    steps = np.diff(days).astype(float)
+    sizes = np.abs(steps[steps != 0])
+    mixed = bool(np.any(steps > 0) and np.any(steps < 0))
+    return mixed, float(sizes.max() / np.median(sizes)) if sizes.size else 1.0
+
+
+def _days(
+    column: Column, fields: Fields, dayfirst: bool | None, notes: list[str]
+) -> Times:
+    orders = ["dmy"] if dayfirst or "first" not in fields else ["mdy"]
+    if dayfirst is None and "first" in fields:
+        orders = ["dmy", "mdy"] + ["ymd"] * ("short_year" in fields)
+    readings = {order: _reading(fields, order) for order in orders}
+    valid = {order: days for order, (days, real) in readings.items() if real.all()}
+    if not valid:
+        real = max((real for _, real in readings.values()), key=np.count_nonzero)
+        raise column.error(
+            int(real.argmin()), "is not a date in the form of the others."
+        )
+    if len(valid) == 1:
+        return valid.popitem()[1]
+    disorder = {order: _disorder(days) for order, days in valid.items()}
+    # The year comes first only if nothing else is in order.
+    if "ymd" in valid and min(disorder, key=lambda order: disorder[order][0]) != "ymd":
+        del valid["ymd"]
+    best, *others = sorted(valid, key=disorder.__getitem__)
+    if not others or np.all(valid[best] == valid[others[0]]):
+        return valid[best]
+    (mixed, uneven), (rival_mixed, rival_uneven) = disorder[best], disorder[others[0]]
+    if mixed or not (rival_mixed or rival_uneven > 5 * uneven):
+        if "." not in column.cells[0].split()[0] or "dmy" not in valid:
+            raise column.error(
+                int(np.argmax(valid[best] != valid[others[0]])),
+                "is ambiguous: the day or the month may come first. Set "
+                f"{ORDER_OPTIONS}.",
+            )
+        best = "dmy"  # dotted dates are day first wherever they are used
+    first = {"d": "day", "m": "month", "y": "year"}[best[0]]
+    notes.append(
+        f"The dates could be read in two ways; {first} first fits them best. "
+        f"If that is wrong, set {ORDER_OPTIONS}."
+    )
+    return valid[best]
+
+
+def parse_dates(column: Column, dayfirst: bool | None, notes: list[str]) -> Times:
+    """Return the times, in the coarsest unit that holds them."""
+    fields = _fields(column)
+    days = _days(column, fields, dayfirst, notes)
+    if "short_year" in fields:
+        first, last = (end.astype("M8[Y]") for end in (days.min(), days.max()))
+        notes.append(f"The two-digit years were read as {first} to {last}.")
+    if "hour" not in fields:
+        monthly = "dayless" in fields and fields["dayless"].all()
+        return days.astype("M8[M]") if monthly else days
+    hour, minute, second = fields["hour"], fields["minute"], fields.get("second", 0)
+    impossible = (hour > 24) | (minute > 59) | (second > 60)
+    if impossible.any():
+        raise column.error(int(impossible.argmax()), "is not a time of day.")
+    seconds = 3600 * hour + 60 * (minute - fields.get("offset", 0)) + second
+    if np.any(fields.get("offset", 0)):
+        notes.append("The times have zones, and are given here in UTC.")
+    if np.any(fields.get("fraction", 0)):
+        micro = 10**6 * seconds + fields["fraction"]
+        whole = not np.any(micro % 1000)
+        return np.asarray(
+            (days + micro.astype("m8[us]")).astype("M8[ms]" if whole else "M8[us]")
+        )
+    return np.asarray(days + seconds.astype("m8[s]")) if seconds.any() else days
