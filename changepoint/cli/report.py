@@ -53,7 +53,8 @@ class Report(NamedTuple):
 
     def _what_was_read(self) -> str:
         series = self.series
-        text = f"Read {prose.counted(self.test.n, 'value')} of '{prose.plain(series.name)}'"
+        count = prose.counted(self.test.n, "value")
+        text = f"Read {count} of '{prose.plain(series.name)}'"
         if series.labels is None:
             return f"{text}."
         first, last = (prose.label(series.labels[at]) for at in (0, -1))

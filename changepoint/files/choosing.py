@@ -77,9 +77,13 @@ def _in_order(values: Floats, strictly: bool) -> bool:
     return bool(np.all(steps >= 0) or np.all(steps <= 0))
 
 
+def _is_named_year(layout: Layout, j: int) -> bool:
+    return YEAR.fullmatch(_header(layout, j) or "") is not None
+
+
 def _is_year(layout: Layout, j: int) -> bool:
-    values, name = _numbers(layout, j), _header(layout, j)
-    if not values.size or YEAR.fullmatch(name or ""):
+    values = _numbers(layout, j)
+    if not values.size or _is_named_year(layout, j):
         return bool(values.size)
     plausible = values.min() >= 1500 and values.max() <= 2200
     return bool(j == 0 and plausible and _in_order(values, strictly=False))
@@ -156,13 +160,13 @@ def value_column(layout: Layout, time: Sequence[int]) -> int:
         j
         for j in numeric
         if not (_is_counter(layout, j) and (j == 0 or _header(layout, j)))
-        and not YEAR.fullmatch(_header(layout, j) or "")
+        and not _is_named_year(layout, j)
         and not (
             len(set(layout.sample[j])) == 1
             and re.search(r"\b(id|no|code|station|site)\b", _header(layout, j) or "")
         )
     ] or numeric
-    if not plausible:
+    if not plausible or (len(numeric) == 1 and _is_named_year(layout, numeric[0])):
         raise ValueError("The file has no column of numbers to analyse.")
     if len(plausible) > 1:
         names = listed([layout.name(j) for j in plausible])

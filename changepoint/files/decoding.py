@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from changepoint.files.messages import option, quoted
 
@@ -16,6 +17,7 @@ SIGNATURES = {
     b"\x1f\x8b": "compressed. Unpack it first",
     b"%PDF": "a PDF. Export the table as CSV",
 }
+FULL_WIDTH = re.compile("[＋，－．／０-９：]+")
 CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -64,4 +66,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     ):
         raise ValueError("The file is binary, not text. Save it as CSV or .xlsx.")
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if not text.isascii():
+        text = FULL_WIDTH.sub(
+            lambda found: unicodedata.normalize("NFKC", found[0]), text
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -24,9 +24,11 @@ SAMPLE, LONGEST_FOOTER, LONGEST_LINE = 400, 200, 100_000
 UNIT = re.compile(
     r"\s*([(\[].*[)\]]|\d+[sdn]|.*[%°/³²$€£].*|[-=]+|units?"
     r"|[ymd]{2,4}([-.][ymd]+)+"
-    r"|deg ?[cfk]|[cmk]?[mg]3?|[nµum]?s|cfs|ppm|h?pa|k?wh?|usd|eur|days|hours|percent)\s*",
+    r"|deg ?[cfk]|[cmk]?[mg]3?"
+    r"|[nµum]?s|cfs|ppm|h?pa|k?wh?|usd|eur|days|hours|percent)\s*",
     re.IGNORECASE,
 )
+FAILED_NUMBER = re.compile(r"(?i)^\s*([-+]?inf(inity)?|#\S+[!?]|\w+ -?\d+[.,]\d+)\s*$")
 TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|mean|average|avg|median)\b", re.I)
 
 
@@ -104,11 +106,13 @@ class _Rows:
         return not (self._spaced and words > self._kinds.count("text") + 1)
 
     def is_gap(self, row: list[str]) -> bool:
-        """Tell whether it is a row of data whose leading column is missing."""
+        """Tell whether it is a row of data whose leading value is missing or spoilt."""
         cells = _padded(row, self.width)
         if self._kinds[self._typed[0]] == "date" or len(row) < self.width:
             return False
         lead, *rest = self._typed
+        if self.width == 1 and FAILED_NUMBER.search(cells[0]):
+            return True
         return is_missing(cells[lead]) and all(
             is_missing(cells[j]) or self._reads(row, j) for j in rest
         )
@@ -187,7 +191,10 @@ def find_layout(
         headers[0].insert(0, "")  # R leaves its row names without a name
     if len(above) > 1 or (above and not headers):
         skipped = prose.counted(len(above) - bool(headers), "line")
-        notes.append(f"{skipped} of titles or units above the data went unused.")
+        unused = next(line for line in above if [split(line, delimiter)] != headers[:1])
+        notes.append(
+            f"{skipped} above the data, such as {quoted(unused)}, went unused."
+        )
 
     footer = []
     for at in itertools.islice(

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from changepoint import prose
 from changepoint.files import choosing
+from changepoint.files.cells import Column, is_missing
 from changepoint.files.decoding import decode
 from changepoint.files.layout import Layout, find_layout
 from changepoint.files.messages import option, quoted
@@ -75,7 +77,19 @@ def parse(data: bytes, request: Request, progress: Callable[[float], None]) -> S
     notes += sentinel_notes(values)
     if not times:
         return Series(values, None, column.name, tuple(notes))
+    empty = [
+        row
+        for row in np.flatnonzero(np.isnan(values))
+        if is_missing(times[0].cells[row])
+    ]
+    if empty:
+        notes.append(
+            f"{prose.counted(len(empty), 'row')} with no time and no value went unused."
+        )
+        kept = np.delete(np.arange(values.size), empty)
+        values = values[kept]
+        times = [Column(time.name, time.pick(kept), time.lines[kept]) for time in times]
     labels = parse_labels(times, layout.kinds[time[0]], style, request.dayfirst, notes)
-    order = time_order(labels, column.lines, notes)
+    order = time_order(labels, times[0].lines, notes)
     time_name = times[0].name if len(times) == 1 and layout.headers else ""
     return Series(values[order], labels[order], column.name, tuple(notes), time_name)

@@ -13,6 +13,7 @@ from changepoint.files.dates import Times, calendar_days, full_years, parse_date
 from changepoint.files.numbers import NumberStyle, parse_numbers
 
 UNIX_YEARS = (1e9, 4e9)  # seconds from 1970, in this century
+SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
 
 
 def _numbers(column: Column, style: NumberStyle) -> Any:
@@ -84,6 +85,14 @@ def parse_labels(
         and numbers.max() < 100
     ):
         return _years(numbers, notes)
+    if ("date" in name or "stamp" in name) and np.all(
+        np.abs(numbers - 40_000) < 20_000
+    ):
+        notes.append("The times were read as a spreadsheet's count of days.")
+        unit, per_day = ("D", 1) if numbers.dtype.kind == "i" else ("s", 86_400)
+        return np.asarray(
+            SPREADSHEET_EPOCH + np.rint(numbers * per_day).astype(f"m8[{unit}]")
+        )
     if numbers.dtype.kind == "i" and any(
         w in name for w in ("time", "epoch", "unix", "date", "ts")
     ):

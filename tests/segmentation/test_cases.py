@@ -1,0 +1,172 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import noise, step
+
+from changepoint import plot, segment
+from changepoint.segmentation import drift, evidence, search
+
+
+def indices(x, **how):
+    found = segment(x, **how)
+    assert not found.drifts
+    return found.indices.tolist()
+
+
+def test_nothing_happened():
+    assert indices(600 + 15 * noise(1, 120)) == []
+    assert (
+        indices([0.1] * 50) == [] and segment([0.1] * 50).fitted.tolist() == [0.1] * 50
+    )
+
+
+@pytest.mark.parametrize(("a", "b"), [(1e-200, 0), (0.001, 0), (-1e12, 0), (1, 1e9)])
+def test_units_and_origin(a, b):
+    assert indices(a * (noise(2, 200) + step(200, 80, 3)) + b) == [80]
+
+
+@pytest.mark.parametrize("size", [3, 1e-9, 1e12])
+def test_steps_with_no_noise(size):
+    assert indices(step(40, 20, size)) == [20]
+    assert indices(size * np.repeat([0.1, 0.7, 0.2, 0.3], [9, 30, 5, 12])) == [
+        9,
+        39,
+        44,
+    ]
+
+
+def test_a_huge_step_does_not_hide_a_small_one():
+    assert indices(noise(3, 300) + step(300, 100, 1e9) + step(300, 200, 4)) == [
+        100,
+        200,
+    ]
+
+
+def test_missing_values_and_labels():
+    x = pd.Series(noise(5, 100) + step(100, 60, 8), range(1900, 2000))
+    x.iloc[[0, 7, 58, 59, 99]] = np.nan
+    found = segment(x)
+    (change,) = found.changes
+    assert (change.index, change.label, change.interval) == (60, 1960, (58, 60))
+    levels = [x.iloc[:60].mean(), x.iloc[60:].mean()]
+    np.testing.assert_allclose([change.before, change.after], levels)
+    np.testing.assert_allclose(found.fitted, np.repeat(levels, [60, 40]))
+    assert found.notes == ("5 missing values were left out.",)
+
+
+def test_spikes_are_outliers():
+    x = noise(9, 20_000) + step(20_000, 12_000, 2) - step(20_000, 15_000, 2)
+    x[250::500] += 25
+    found = segment(x)
+    np.testing.assert_allclose(found.indices, [12_000, 15_000], atol=3)
+    assert found.outliers.tolist() == list(range(250, 20_000, 500))
+    assert "Outlier" in plot(found).get_legend_handles_labels()[1]
+
+
+def test_a_small_shift_in_a_long_series():
+    assert len(indices(noise(11, 100_000) + step(100_000, 50_000, 0.063))) == 1
+
+
+def test_a_slow_commit_is_a_change_once_it_lasts():
+    for seed in range(20):
+        assert 85 in indices(noise(seed, 90) + step(90, 85, 9))
+    assert "may be the start of a change" in str(
+        segment(noise(0, 90) + step(90, 88, 9))
+    )
+
+
+@pytest.mark.parametrize("n", [200, 30_000])
+@pytest.mark.parametrize("noise_model", ["ar1", "iid"])
+def test_a_trend_drifts_and_keeps_its_sharp_jump(n, noise_model):
+    x = 10 / n * np.arange(n) + noise(10, n)
+    found = segment(x, noise=noise_model)
+    assert found.drifts and not found.changes and "line fits it better" in str(found)
+    found = segment(x + step(n, n // 2, 8), noise=noise_model)
+    assert found.drifts and found.indices.tolist() == [n // 2]
+    assert found.changes[0].after - found.changes[0].before == pytest.approx(8, abs=1)
+    assert "drifts, with 1 sharp jump" in plot(found).get_title("left")
+
+
+@pytest.mark.parametrize(
+    "x", [np.arange(12), np.arange(200) ** 2, np.sin(np.arange(500) / 70)]
+)
+def test_a_smooth_curve_is_never_called_still(x):
+    assert segment(x).drifts
+
+
+def test_a_cycle_gets_a_note():
+    assert "about 12 observations" in str(
+        segment(noise(0, 120) + 2 * np.sin(np.arange(120) * np.pi / 6))
+    )
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 7, 19])
+@pytest.mark.parametrize("x", [noise(0, 60), np.ones(60), np.arange(60)])
+def test_n_changes_is_obeyed(count, x):
+    found = segment(x, n_changes=count).indices
+    assert found.size == count and np.diff([0, *found, 60]).min() >= 3
+
+
+def test_two_changes_are_the_least_squares_pair():
+    for seed in range(10):
+        x = noise(seed, 40) + step(40, 12, 2.5) - step(40, 27, 2)
+        pairs = [p for p in itertools.combinations(range(3, 38), 2) if p[1] - p[0] >= 3]
+        best = min(
+            pairs, key=lambda p: sum(part.var() * part.size for part in np.split(x, p))
+        )
+        assert tuple(segment(x, n_changes=2).indices) == best
+
+
+@pytest.mark.parametrize("min_size", [1, 2, 3, 10])
+def test_any_short_series_gives_a_sound_result(min_size):
+    rng = np.random.default_rng(min_size)
+    for n in [*range(3, 30), 100]:
+        for x in (
+            rng.standard_cauchy(n),
+            rng.integers(2, size=n),
+            rng.normal(size=n).cumsum(),
+        ):
+            found = segment(x, min_size=min_size)
+            assert np.isfinite(found.fitted).all() and str(found)
+            assert (
+                not found.changes or np.diff([0, *found.indices, n]).min() >= min_size
+            )
+            assert all(c.interval[0] <= c.index <= c.interval[1] for c in found.changes)
+
+
+def test_a_given_sigma_is_believed():
+    x = noise(0, 100) + step(100, 50, 3)
+    assert (indices(x, sigma=1), segment(x, sigma=30).indices.size) == ([50], 0)
+
+
+def test_too_many_changes_are_refused():
+    with pytest.raises(ValueError, match="no room for n_changes=4"):
+        segment(noise(0, 12), n_changes=4)
+
+
+def test_evidence_uses_the_exact_variance_of_a_contrast():
+    contrast, lags = np.repeat([-1 / 4, 1 / 9], [4, 9]), np.arange(13)
+    variance = contrast @ 0.6 ** np.abs(lags[:, None] - lags) @ contrast
+    found = evidence.Noise(2.0, 0.6).evidence(np.array(4), np.array(9), np.array(2.0))
+    assert found == pytest.approx(1 / variance)
+
+
+def test_a_gain_is_the_fall_in_the_sum_of_squares():
+    x, at = noise(0, 20), np.arange(4, 17)
+    gain = search.split_gain(
+        np.append(0, x.cumsum()), np.array([3]), np.array([17]), at, at.size
+    )
+    within = [x[3:k].var() * (k - 3) + x[k:17].var() * (17 - k) for k in at]
+    np.testing.assert_allclose(gain, 14 * x[3:17].var() - within)
+
+
+def test_the_banded_drift_fit_equals_dense_least_squares():
+    x, time = noise(0, 30).cumsum(), np.arange(30)
+    covariance = 0.7 * np.eye(30) + 0.3 * np.minimum.outer(time, time)
+    design = np.column_stack([np.ones(30), time, time >= 11])
+    weighted = np.linalg.solve(covariance, design)
+    beta = np.linalg.solve(design.T @ weighted, weighted.T @ x)
+    level = x - 0.7 * np.linalg.solve(covariance, x - design @ beta)
+    np.testing.assert_allclose(drift.fit_drift(x, 0.3, np.array([11])).level(x), level)

@@ -1,0 +1,31 @@
+"""Quick checks of the rates. The book measures more of them, and `make bench` most."""
+
+import numpy as np
+import pytest
+from support import step
+
+from changepoint import segment
+from changepoint.datasets.synthetic import NOISES
+
+
+@pytest.mark.parametrize("name", NOISES)
+def test_long_noise_seldom_changes(name):
+    rng = np.random.default_rng(0)
+    found = [segment(NOISES[name](rng, 10_000)) for _ in range(60)]
+    assert sum(bool(one.changes or one.drifts) for one in found) <= 6
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.25])
+def test_alpha_sets_the_rate(alpha):
+    x = np.random.default_rng(1).standard_normal((600, 100))
+    rate = np.mean([bool(segment(row, alpha=alpha).changes) for row in x])
+    assert alpha / 3 < rate + 0.002 < alpha + 2 * (alpha / 600) ** 0.5
+
+
+def test_the_intervals_cover():
+    x = np.random.default_rng(2).standard_normal((200, 200))
+    covered = [
+        any(c.interval[0] <= 70 <= c.interval[1] for c in segment(row).changes)
+        for row in x + step(200, 70, 1.5) - step(200, 140, 2)
+    ]
+    assert np.mean(covered) >= 0.93

@@ -1,0 +1,123 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT, noise, step
+
+from changepoint.cli import command
+
+NILE = ROOT / "changepoint" / "datasets" / "nile.csv"
+
+
+@pytest.fixture
+def run(capsys, tmp_path):
+    def call(data, *flags):
+        if not isinstance(data, os.PathLike):
+            text = data if isinstance(data, str) else "\n".join(map(str, data))
+            (data := tmp_path / "data.csv").write_text(text, "utf-8")
+        try:
+            status = command.main([str(data), *map(str, flags)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_the_nile_as_json(run):
+    status, out, _ = run(NILE, "--json", "--noise", "iid", "--column", "2")
+    answer = json.loads(out)
+    assert status == 0 and answer.pop("pvalue") == pytest.approx(5.181e-12, 1e-3, 0)
+    level = pytest.approx(849.972, abs=1e-3)
+    change = {
+        "index": 28,
+        "label": 1899,
+        "before": pytest.approx(1097.75),
+        "after": level,
+    }
+    assert answer == {
+        "column": "flow",
+        "n": 100,
+        "missing": 0,
+        "changes": [{**change, "interval": [26, 29]}],
+        "drifts": False,
+        "current_mean": level,
+        "notes": [],
+    }
+
+
+def test_dates_in_json_are_iso(run):
+    rows = [f"{day}/1/2020 6:30,{9 * (day > 19)}" for day in range(13, 28)]
+    answer = json.loads(run("\n".join(rows), "--json")[1])
+    assert answer["changes"][0]["label"] == "2020-01-20T06:30:00"
+
+
+@pytest.mark.parametrize(
+    ("x", "status"),
+    [(noise(1, 99), 0), (step(99, 40), 1), (np.arange(99) + noise(1, 99), 1)],
+)
+def test_fail_on_change(x, status, run):
+    assert (run(x)[0], run(x, "--fail-on-change")[0]) == (0, status)
+
+
+def test_a_pvalue_that_points_the_other_way_is_explained(run):
+    spike = noise(1, 99) + 40 * (np.arange(99) == 98)
+    for x, why in [
+        (spike, "outliers"),
+        (noise(1, 99) + step(99, 30, 30) - step(99, 60, 30), "single step"),
+    ]:
+        assert why in run(x)[1].split("in spite of this verdict")[1]
+
+
+@pytest.mark.parametrize(
+    ("data", "flags", "message"),
+    [
+        (ROOT / "nowhere.csv", [], "No such file"),
+        (ROOT, [], "directory"),
+        ("1\n2", [], "too short"),
+        (NILE, ["--column", "0"], "from 1 to 2"),
+        (NILE, ["--alpha", "5"], "between 0 and 1"),
+        (NILE, ["--noise", "pink"], "invalid choice"),
+        (NILE, ["--plot", "out.doc"], ".png"),
+        (NILE, ["--plot", ROOT / "nowhere" / "out.png"], "No such file"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_two(data, flags, message, run):
+    status, out, err = run(data, *flags)
+    assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+def test_text_from_the_file_stays_text(run, tmp_path):
+    rows = [f"\x1b[2J$\\x{j}_$,{9 * (j > 5)}" for j in range(12)]
+    text, picture = "\n".join(["when,$\\bad{$ \x1b[31m流", *rows]), tmp_path / "out.png"
+    status, out, _ = run(text, "--plot", picture)
+    assert status == 0 and "\x1b" not in out and picture.read_bytes()[1:4] == b"PNG"
+    assert json.loads(run(text, "--json")[1])["changes"][0]["label"].startswith("\x1b")
+
+
+def test_the_plot_never_overwrites_the_input(run, tmp_path):
+    (data := tmp_path / "data.png").write_text("1\n2\n3\n4")
+    os.link(data, tmp_path / "alias.png")
+    assert "overwrite" in run(data, "--plot", tmp_path / "alias.png")[2]
+    assert data.read_text() == "1\n2\n3\n4"
+
+
+def test_a_slow_run_shows_progress_on_a_terminal_only(run, monkeypatch):
+    monkeypatch.setattr(command, "PATIENCE", 0)
+    assert run(NILE)[2] == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "Reading" in run(NILE)[2]
+
+
+def test_the_module_reads_standard_input_in_any_locale():
+    done = subprocess.run(
+        [sys.executable, "-m", "changepoint", "-"],
+        input=NILE.read_bytes().replace(b"flow", "débit".encode()),
+        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        check=True,
+    )
+    assert b"At 1899 it fell by 248" in done.stdout
