@@ -9,7 +9,7 @@ CHAPTERS := $(shell grep -rl --include='*.md' '^```{code-cell}' book)
 BROWSER := $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
 RUFF_CELLS := --config pyproject.toml --line-length 75
 
-.PHONY: book test lint format tables clean
+.PHONY: book test bench lint format tables clean
 
 book: _build/built
 	@echo "Open $(CURDIR)/_build/html/book/index.html"
@@ -17,6 +17,10 @@ book: _build/built
 # With a browser at hand, a test reads the built pages.
 test: .venv/installed $(if $(BROWSER),_build/built)
 	"$(BIN)/pytest" -q
+
+# The peers get an environment of their own, so that the package never leans on them.
+bench: .venv-bench/installed
+	.venv-bench/bin/python tests/benchmarks/run.py $(ONLY)
 
 # ruff does not see the code cells of a Markdown file, so jupytext hands it notebooks.
 lint: .venv/installed
@@ -41,6 +45,11 @@ clean:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name it with: make PYTHON=python3.11")'
 	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
 	"$(BIN)/pip" install -q -r requirements.txt
+	touch $@
+
+.venv-bench/installed: tests/benchmarks/requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install -q -r tests/benchmarks/requirements.txt
 	touch $@
 
 # --all: otherwise a chapter keeps its old numbers when only the package has changed.

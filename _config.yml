@@ -18,6 +18,8 @@ bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   recursive_update: true
+  local_extensions:
+    notebooks: book/_ext
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

@@ -16,12 +16,22 @@ parts:
           - file: book/papers/survey/tests
           - file: book/papers/survey/location
           - file: book/papers/survey/monitors
+  - caption: Practice
+    chapters:
+      - file: book/practice/autocorrelation
+      - file: book/practice/several_changes
+      - file: book/practice/many_series
+      - file: book/practice/files
   - caption: Reference
     chapters:
       - file: book/reference/api
+      - file: book/reference/scorecard
+      - file: book/reference/formulas
+      - file: book/reference/speed
       - file: book/reference/exact_law
       - file: book/reference/quadratic_law
       - file: book/reference/rank_laws
       - file: book/reference/location
       - file: book/reference/notation
+      - file: book/reference/contributing
       - file: book/reference/bibliography

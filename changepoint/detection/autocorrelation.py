@@ -20,9 +20,9 @@ def prewhitened(
     rho = step_rho(data)[:, None]
     white = data.deviations[:, 1:] - rho * data.deviations[:, :-1]
     if setting.sigma is not None:
-        # A rho that was raised for safety must not shrink the innovations as well.
+        # A rho that was raised for safety would shrink the innovations too far.
         seen = lag_one(step_residuals(data)).clip(0)[:, None]
-        white *= data.unit[:, None] / setting.sigma / np.sqrt(1 - seen**2)
+        white *= data.unit[:, None] / setting.sigma / np.sqrt(1 - seen * rho)
     standard = replace(
         setting,
         noise="iid",

@@ -61,7 +61,11 @@ def find_column(layout: Layout, wanted: str | int, first_number: int) -> int:
 
 def _numbers(layout: Layout, j: int) -> Floats:
     """Return a column's sample if it is all plain numbers, and else nothing."""
-    cells = [cell.strip().replace(",", ".") for cell in layout.sample[j]]
+    cells = [
+        cell.strip().replace(",", ".")
+        for cell in layout.sample[j]
+        if not is_missing(cell)
+    ]
     plain = [float(c) for c in cells if re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]+)?", c)]
     return np.array(plain if len(plain) >= 0.8 * len(cells) else [])
 

@@ -59,11 +59,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     sample = text[:4096].rstrip("\x00\x1a")
     if text.isspace() or not text.lstrip("\ufeff"):
         raise ValueError("The file is empty.")
-    if (
-        not sample
-        or "\x00" in sample
-        or len(CONTROL.findall(sample)) > len(sample) / 50
-    ):
+    if not sample or len(CONTROL.findall(sample)) > len(sample) / 50:
         raise ValueError("The file is binary, not text. Save it as CSV or .xlsx.")
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if not text.isascii():

@@ -83,7 +83,7 @@ def find_delimiter(lines: list[str], decimal: str | None) -> tuple[str, bool]:
             return delimiter, False
     options = [*filter(cuts, (",", SPACES)), WHOLE_LINE]
     best = max(options, key=lambda delimiter: _understood(body, delimiter))
-    numbers = [line for line in body if form_of(line) or is_missing(line)]
+    numbers = [line for line in numeric if form_of(line)]
     if best == WHOLE_LINE or len(numbers) < 0.8 * len(body):
         return best, False
     # Each line is one number, such as 1,5 or 1 234, and also two.

@@ -114,7 +114,8 @@ def _fit(
     np.cumsum(clipped, out=sums[1:])
     data, price = Data(raw, clipped, sums), price_of_a_change(n, alpha, shortest)
     edges, noise = fit_steps(data, price, shortest, correlated, sigma)
-    drift = kind_of_drift(data, edges, price, alpha, correlated)
+    all_noise = sigma is not None and edges.size == 2 and clipped.std() <= sigma
+    drift = None if all_noise else kind_of_drift(data, edges, price, alpha, correlated)
     spread, variance = noise.sigma, noise.long_run_variance
     period = cycle_length(clipped, sums, min(spread, 2) ** 2)
     if count is not None:

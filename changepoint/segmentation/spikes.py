@@ -15,11 +15,12 @@ def clip_spikes(x: Floats, scale: float, min_size: int) -> tuple[Integers, Float
     leaps = np.flatnonzero(np.abs(steps, out=steps) > REACH * scale)
     # Only a value near a leap can stray, and that spares a pass over all the rest.
     near = np.zeros(x.size, bool)
-    reach = (half + 1) // 2
-    near[(leaps[:, None] + np.arange(1 - reach, 1 + reach)).clip(0, x.size - 1)] = True
+    near[(leaps[:, None] + np.arange(1 - half, 1 + half)).clip(0, x.size - 1)] = True
     suspects = np.flatnonzero(near)
     starts = (suspects - half).clip(0, x.size - 2 * half - 1)
     median = np.sort(x[starts[:, None] + np.arange(2 * half + 1)], axis=1)[:, half]
-    pulled = x[suspects].clip(median - REACH * scale, median + REACH * scale)
-    moved = pulled != x[suspects]
-    return suspects[moved], pulled[moved]
+    offset = x[suspects] - median
+    # The wilder a value, the less of it is kept, and past twice the reach nothing.
+    kept = np.sign(offset) * np.maximum(2 * REACH * scale - np.abs(offset), 0)
+    strays = np.abs(offset) > REACH * scale
+    return suspects[strays], (median + kept)[strays]

@@ -26,7 +26,9 @@ def written(rng, days, values):
 
     def number(value):
         digits = f"{abs(value):,.2f}".translate({44: group, 46: point})
-        return minus * (value < 0) + wrap.format(digits) + "*" * (rng.random() < 0.05)
+        return (
+            minus * bool(value < 0) + wrap.format(digits) + "*" * (rng.random() < 0.05)
+        )
 
     def line(cells):
         def needs(cell):

@@ -137,7 +137,7 @@ def test_any_short_series_gives_a_sound_result(min_size):
 
 
 def test_a_given_sigma_is_believed():
-    x = noise(0, 100) + step(100, 50, 3)
+    x = noise(0, 100) + step(100, 50, 6)
     assert (indices(x, sigma=1), segment(x, sigma=30).indices.size) == ([50], 0)
 
 

@@ -1,0 +1,148 @@
+"""Time ours beside a peer, in turns, after checking that both are right."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyhomogeneity
+from river.drift import PageHinkley
+from skchange.detectors import FPOP
+
+from changepoint import Cusum, read_series, segment, shift_test
+
+MILLION = 10**6
+
+
+def seconds(work, loops=1):
+    start = time.perf_counter()
+    for _ in range(loops):
+        work()
+    return (time.perf_counter() - start) / loops
+
+
+def race(ours, theirs, rounds=5, loops=1):
+    return np.min(
+        [(seconds(ours, loops), seconds(theirs)) for _ in range(rounds)], axis=0
+    )
+
+
+def in_new_process(setup, work, rounds=5):
+    program = f"import time\n{setup}\nt = time.perf_counter()\n{work}\nprint(time.perf_counter() - t)"
+    command = [sys.executable, "-c", program]
+    return min(float(subprocess.check_output(command)) for _ in range(rounds))
+
+
+def shifted(n, changes, size=2):
+    levels = size * (np.arange(n) * (changes + 1) // n % 2)
+    return np.random.default_rng(0).standard_normal(n) + levels
+
+
+def one_test(n):
+    x = shifted(n, 1, size=6 / n**0.5)
+    ours, theirs = shift_test(x, "snht"), pyhomogeneity.snht_test(x)
+    assert ours.index == theirs.cp and abs(ours.pvalue - theirs.p) < 0.015
+    later, peer = race(
+        lambda: shift_test(x), lambda: pyhomogeneity.snht_test(x), 3, 500
+    )
+    setup = f"import numpy; from changepoint import shift_test; x = numpy.array({x.tolist()})"
+    first = in_new_process(setup, "shift_test(x)")
+    yield f"`shift_test`, n = {n:,}, first call", "pyhomogeneity", first, peer, 100
+    yield f"`shift_test`, n = {n:,}, later calls", "pyhomogeneity", later, peer, 2000
+
+
+def batches():
+    for axis in (1, 0):
+        X = shifted(10**7, 0).reshape([(100, -1), (-1, 100)][axis])
+        assert abs(np.mean(shift_test(X, axis=axis).pvalue < 0.05) - 0.05) < 0.003
+        times = race(
+            lambda X=X, a=axis: shift_test(X, axis=a), lambda X=X, a=axis: X.cumsum(a)
+        )
+        yield f"100,000 series of 100, `axis={axis}`", "`np.cumsum`", *times, 1 / 4
+
+
+def segments(changes, target):
+    x = shifted(MILLION, changes)
+    truth = -(-np.arange(1, changes + 1) * MILLION // (changes + 1))
+    for found in (segment(x).indices, FPOP().fit_predict(x[:, None])):
+        near = np.searchsorted(found, truth + 11) > np.searchsorted(found, truth - 10)
+        assert near.mean() > 0.99 and len(found) <= 1.01 * changes
+    times = race(lambda: segment(x), lambda: FPOP().fit_predict(x[:, None]), 9)
+    yield (
+        f"`segment`, a million points, {changes:,} changes",
+        "skchange FPOP",
+        *times,
+        target,
+    )
+
+
+def monitors():
+    x = np.append(shifted(MILLION, 0), 3 + shifted(100, 0))
+    values, monitor = x.tolist(), Cusum(mean=0, shift=1, sigma=1, arl=10_000)
+    peer = PageHinkley()
+
+    def feed(update, values=values):
+        for value in values:
+            update(value)
+
+    assert any(alarm.index >= MILLION for alarm in monitor.run(x).alarms)
+    feed(peer.update, values[-600:-100])
+    assert any(peer.update(value) or peer.drift_detected for value in values[-100:])
+    update, theirs = race(lambda: feed(monitor.update), lambda: feed(peer.update), 3)
+    run = min(seconds(lambda: monitor.run(x)) for _ in range(5))
+    yield "`Cusum.update`, a million times", "river PageHinkley", update, theirs, 1
+    yield "`Cusum.run`, a million points", "river PageHinkley", run, theirs, 10
+
+
+def write_dated(path, n):
+    times = pd.date_range("2020-01-01", periods=n, freq="min", name="time")
+    pd.Series(shifted(n, 1).round(4), times, name="value").to_csv(path)
+
+
+def reading():
+    with tempfile.TemporaryDirectory() as folder:
+        write_dated(path := Path(folder) / "data.csv", MILLION)
+        ours, theirs = read_series(path), pd.read_csv(path, parse_dates=["time"])
+        assert np.allclose(ours.values, theirs["value"]) and all(
+            ours.labels == theirs["time"]
+        )
+        times = race(
+            lambda: read_series(path), lambda: pd.read_csv(path, parse_dates=["time"])
+        )
+    yield "`read_series`, a million dated rows", "pandas", *times, 1 / 3
+
+
+def importing():
+    lines = ("from changepoint import shift_test", "import ruptures")
+    yield "import", "ruptures", *(in_new_process("", line) for line in lines), 1 / 0.6
+
+
+def _speed(ratio):
+    return (
+        f"{ratio:,.{0 if ratio > 20 else 1}f}× faster"
+        if ratio >= 1
+        else f"{1 / ratio:.1f}× slower"
+    )
+
+
+def table():
+    yield "Work", "Beside", "Ours (ms)", "Theirs (ms)", "Ratio", "Target"
+    for results in (
+        one_test(100),
+        one_test(1000),
+        batches(),
+        segments(10, 2),
+        segments(10_000, 1),
+        monitors(),
+        reading(),
+        importing(),
+    ):
+        for work, peer, ours, theirs, target in results:
+            verdict = (
+                f"{_speed(target)}: {'met' if theirs / ours >= target else 'MISSED'}"
+            )
+            times = (f"{1000 * t:,.{2 if t < 0.01 else 0}f}" for t in (ours, theirs))
+            yield work, peer, *times, _speed(theirs / ours), verdict
