@@ -76,7 +76,8 @@ def _from_objects(items: NDArray[Any], name: str) -> Floats:
 
 def as_numbers(x: Any, name: str = "x") -> NDArray[Any]:
     """Return `x` as a real array with NaN for missing, copying only if needed."""
-    if isinstance(x, np.ma.MaskedArray):
+    # NumPy loads its masked arrays on first use, which costs more than a whole test.
+    if "numpy.ma" in sys.modules and isinstance(x, np.ma.MaskedArray):
         values = np.full(x.shape, np.nan)
         values[~np.ma.getmaskarray(x)] = as_numbers(x.compressed(), name)
         return values

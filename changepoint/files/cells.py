@@ -4,12 +4,13 @@ A shape is a cell with every digit turned to 9. A million cells have only a few
 shapes, so each is analysed once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from changepoint.arrays import Integers
+from changepoint.arrays import Floats, Integers
+from changepoint.files.grid import ByteCells, Bytes
 from changepoint.files.messages import at_line, quoted
 
 NINES = str.maketrans("012345678", "9" * 9)
@@ -29,11 +30,13 @@ class Column(NamedTuple):
     """Cells, and the line of the file that each is on."""
 
     name: str
-    cells: list[str]
+    cells: Sequence[str]
     lines: Integers
 
     def shapes(self) -> Iterator[tuple[str, Integers]]:
         """Yield each shape with its rows, in the order in which they first appear."""
+        if isinstance(self.cells, ByteCells):
+            raise ValueError("These cells are not plain, and must be read as text.")
         text = "\n".join(self.cells).translate(NINES) + "\n"
         first = text[: text.index("\n") + 1]
         if len(text) == len(first) * len(self.cells) == len(first) * text.count(first):
@@ -47,7 +50,27 @@ class Column(NamedTuple):
             number, np.split(order, np.cumsum(np.bincount(group))), strict=False
         )
 
-    def pick(self, rows: Integers) -> list[str]:
+    def characters(self) -> Iterator[tuple[str, Integers, Bytes]]:
+        """Yield each shape, its rows, and their characters: a row for each place."""
+        if isinstance(self.cells, ByteCells):
+            if (places := self.cells.same_shape()) is not None:
+                yield self.cells[0].translate(NINES), np.arange(len(self.cells)), places
+                return
+        for shape, rows in self.shapes():
+            text = "".join(self.pick(rows)).encode("ascii", "replace")
+            yield (
+                shape,
+                rows,
+                np.frombuffer(text, np.uint8).reshape(rows.size, len(shape)).T,
+            )
+
+    def plain_numbers(self) -> Floats:
+        """Return the cells as Python would read them, or raise ValueError."""
+        if isinstance(self.cells, ByteCells):
+            return self.cells.plain_numbers()
+        return np.array(self.cells, np.float64)
+
+    def pick(self, rows: Integers) -> Sequence[str]:
         """Return the cells in some rows."""
         if rows.size == len(self.cells):
             return self.cells

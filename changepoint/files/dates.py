@@ -13,14 +13,14 @@ from changepoint.files.date_forms import date_form
 from changepoint.files.messages import option
 
 Times = NDArray[Any]
-Fields = dict[str, Integers]
+Fields = dict[str, NDArray[Any]]
 ORDER_OPTIONS = "--dayfirst or --monthfirst (dayfirst= in Python)"
 
 
 def _fields(column: Column) -> Fields:
     """Read the digits of each field, for all the cells of one shape at once."""
-    fields: Fields = defaultdict(lambda: np.zeros(len(column.cells), np.intp))
-    for shape, rows in column.shapes():
+    fields: Fields = defaultdict(lambda: np.zeros(len(column.cells), np.int32))
+    for shape, rows, places in column.characters():
         form = date_form(shape)
         if form is None:
             raise column.error(
@@ -28,15 +28,13 @@ def _fields(column: Column) -> Fields:
                 "is not a date. Correct it, or name the time column with "
                 f"{option('time')}.",
             )
-        text = "".join(column.pick(rows)).encode("ascii", "replace")
-        digits = np.frombuffer(text, np.uint8).reshape(rows.size, -1)
         at = slice(None) if rows.size == len(column.cells) else rows
         for name, (start, end) in form.spans.items():
             end = min(end, start + 6)
-            number = np.zeros(rows.size, np.int32)
-            for place in range(start, end):
+            number = (places[start] - ord("0")).astype(np.int32)
+            for place in places[start + 1 : end]:
                 number *= 10
-                number += digits[:, place] - ord("0")
+                number += place - ord("0")
             fields[name][at] = (
                 number * 10 ** (6 - end + start) if name == "fraction" else number
             )
@@ -70,12 +68,14 @@ def full_years(years: Integers, short: Booleans) -> Integers:
 
 def calendar_days(year: Any, month: Any, day: Any) -> tuple[Times, Booleans]:
     """Return the days, and which of them exist."""
-    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + (day - 1)
-    real = (month >= 1) & (month <= 12) & (day >= 1)
-    late = day > 28
-    real[late] &= days[late].astype("M8[M]") == months[late]
-    return days, real
+    # Converting months to days is slow, so do it once for each month in the range.
+    months = 12 * (np.clip(year, 0, 9999) - 1970) + np.clip(month, 1, 12) - 1
+    firsts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]")
+    months -= months.min()
+    lengths = np.diff(firsts).astype(np.int8).take(months)
+    real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= lengths)
+    days = firsts.view(np.int64).take(months) + (day - 1)
+    return days.view("M8[D]"), real & (year >= 0) & (year <= 9999)
 
 
 def _reading(fields: Fields, order: str) -> tuple[Times, Booleans]:
@@ -158,9 +158,11 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: list[str]) -> Time
     if np.any(fields.get("offset", 0)):
         notes.append("The times have zones, and are given here in UTC.")
     if np.any(fields.get("fraction", 0)):
-        micro = 10**6 * seconds + fields["fraction"]
+        micro = 10**6 * seconds.astype(np.int64) + fields["fraction"]
         whole = not np.any(micro % 1000)
         return np.asarray(
             (days + micro.astype("m8[us]")).astype("M8[ms]" if whole else "M8[us]")
         )
-    return np.asarray(days + seconds.astype("m8[s]")) if seconds.any() else days
+    if not seconds.any():
+        return days
+    return np.asarray(86_400 * days.view(np.int64) + seconds).view("M8[s]")

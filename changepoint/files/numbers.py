@@ -141,7 +141,7 @@ def parse_numbers(column: Column, style: NumberStyle, notes: list[str]) -> Float
         style.decimal or style.delimiter == ";" or style.elsewhere == ","
     ):
         with contextlib.suppress(ValueError):
-            values = np.array(column.cells, float)
+            values = column.plain_numbers()
     if values is None:
         values = _general(column, style, notes)
     if np.isinf(values).any():
@@ -162,11 +162,11 @@ def parse_numbers(column: Column, style: NumberStyle, notes: list[str]) -> Float
 def sentinel_notes(values: Floats) -> list[str]:
     """Point out a value such as -999 that lies far from all the others."""
     seen, notes = values[~np.isnan(values)], []
-    for end in {seen.min(), seen.max()}:
+    for end in sorted({seen.min(), seen.max()}):
         digits = f"{abs(end):.8g}".replace(".", "")
         nines = digits.strip("9") == "" and abs(end) >= 99
-        rest = seen[seen != end]
-        if (nines or end in (-32768, -32767, -8888, -7777)) and rest.size:
+        usual = nines or end in (-32768, -32767, -8888, -7777)
+        if usual and (rest := seen[seen != end]).size:
             if np.abs(rest - end).min() > np.ptp(np.quantile(rest, [0.1, 0.9])) / 2:
                 notes.append(
                     f"{end:.8g} appears "

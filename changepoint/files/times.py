@@ -112,8 +112,9 @@ def time_order(labels: Times, lines: Integers, notes: list[str]) -> Integers | s
     """Return the rows in time order, and note anything odd about the file's order."""
     if labels.dtype == object:
         return slice(None)
+    labels = labels.view(np.int64) if labels.dtype.kind == "M" else labels
     back, forward = labels[1:] < labels[:-1], labels[1:] > labels[:-1]
-    newest_first = back.sum() > forward.sum()
+    newest_first = np.count_nonzero(back) > np.count_nonzero(forward)
     order: Integers | slice = slice(None, None, -1 if newest_first else 1)
     astray = forward if newest_first else back
     if astray.any():

@@ -87,7 +87,7 @@ def drift_with_jumps(
     """Fit a drift, adding the jumps that stand out from it at level `alpha`."""
     hurdle = scipy.special.stdtrit(max(x.size - 3, 1), alpha / (2 * x.size)) ** 2
     fit = _best_wander(x, np.array([], np.intp) if likely is None else likely)
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS if likely is None else 2):
         evidence = np.append(0, _jump_evidence(x, fit))
         kept = fit.jumps[evidence[fit.jumps] > hurdle]
         edges = np.concatenate([[0], fit.jumps, [x.size]])

@@ -12,6 +12,7 @@ from changepoint.arrays import Floats, Integers
 from changepoint.splits import TIE
 
 GROWTH = 1.7  # from one width of window to the next
+PIECE = 2**15  # windows at a time, so that they stay in cache
 REACH = 25  # times variance / rise^2: how far noise may move a change
 
 
@@ -25,22 +26,18 @@ def scan(sums: Floats, shortest: int, least_gain: float) -> Integers:
     n, width = sums.size - 1, shortest
     found = np.zeros(n + 1, bool)
     found[[0, n]] = True
-    space = np.empty((2, n))  # reused, since fresh memory costs more than the sums
     while 2 * width <= n:
         stride = -(-width // 3) if width > 3 else 1
         span = round(width / stride)
-        coarse = sums[::stride]
-        windows, size = (
-            space[0, : coarse.size - span],
-            space[1, : coarse.size - 2 * span],
-        )
-        np.subtract(coarse[span:], coarse[:-span], out=windows)
-        np.subtract(windows[span:], windows[:-span], out=size)
-        np.abs(size, out=size)
-        high = np.flatnonzero(size > math.sqrt(2 * span * stride * least_gain))
-        before, after = size.take([high - 1, high + 1], mode="clip")
-        peaks = high[(size[high] >= before) & (size[high] >= after)]
-        found[(peaks + span) * stride] = True
+        least = math.sqrt(2 * span * stride * least_gain)
+        for start in range(0, n, PIECE * stride):
+            coarse = sums[start::stride][: PIECE + 2 * span]
+            windows = coarse[span:] - coarse[:-span]
+            size = np.abs(windows[span:] - windows[:-span])
+            high = np.flatnonzero(size > least)
+            before, after = size.take([high - 1, high + 1], mode="clip")
+            peaks = high[(size[high] >= before) & (size[high] >= after)]
+            found[start + (peaks + span) * stride] = True
         width = math.ceil(GROWTH * width)
     return np.flatnonzero(found)
 

@@ -77,7 +77,7 @@ def _noise_of(
     data: Data, edges: Integers, correlated: bool, sigma: float | None
 ) -> Noise:
     n, levels = data.raw.size, means(data.sums, edges)
-    at = sample_blocks(n, 2**15)
+    at = sample_blocks(n)
     fitted = levels[np.searchsorted(edges, at, "right") - 1]
     left = data.clipped[at] - fitted
     dof = max(n - levels.size, 1)

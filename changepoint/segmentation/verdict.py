@@ -10,7 +10,7 @@ from changepoint.segmentation.drift import drift_with_jumps, fit_drift
 from changepoint.segmentation.search import means
 from changepoint.segmentation.steps import SMALLEST_SIGMA, Data, deviance
 
-MOST_BLOCKS, BLOCKS_A_SEGMENT = 2048, 16
+MOST_BLOCKS, BLOCKS_A_SEGMENT = 1024, 16
 FAINT_AND_TALL = (2.0, 2.8)  # steps, in noise widths
 TALL_CHARGE = 5.0  # about what a step gains by fitting noise
 UNIT_ROOT, UNIT_ROOT_A_STEP = 13, 3  # a random walk's n (1 - rho) is seldom more

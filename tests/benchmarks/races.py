@@ -31,7 +31,8 @@ def race(ours, theirs, rounds=5, loops=1):
 
 
 def in_new_process(setup, work, rounds=5):
-    program = f"import time\n{setup}\nt = time.perf_counter()\n{work}\nprint(time.perf_counter() - t)"
+    clock = "from time import perf_counter as now"
+    program = f"{clock}; {setup or 'pass'}; t = now(); {work}; print(now() - t)"
     command = [sys.executable, "-c", program]
     return min(float(subprocess.check_output(command)) for _ in range(rounds))
 
@@ -48,7 +49,7 @@ def one_test(n):
     later, peer = race(
         lambda: shift_test(x), lambda: pyhomogeneity.snht_test(x), 3, 500
     )
-    setup = f"import numpy; from changepoint import shift_test; x = numpy.array({x.tolist()})"
+    setup = f"from changepoint import shift_test; x = {x.tolist()}"
     first = in_new_process(setup, "shift_test(x)")
     yield f"`shift_test`, n = {n:,}, first call", "pyhomogeneity", first, peer, 100
     yield f"`shift_test`, n = {n:,}, later calls", "pyhomogeneity", later, peer, 2000

@@ -152,3 +152,46 @@ def test_a_workbook(read):
     assert (series.name, str(series.labels[2])) == ("Rain (mm)", "2020-01-03")
     with pytest.raises(ValueError, match="Several sheets.*--sheet"):
         read(content.getvalue())
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    "odd_line",
+    [
+        None,
+        "",
+        "#x,5",
+        "t,x",
+        ",",
+        "2020-01-01 00:00:00,NA",
+        "2020-1-2 3:04,7",
+        "2020-01-01 00:00:00,1,2",
+        "2020-01-01 00:00:00,1-2",
+    ],
+)
+def test_the_quick_route_equals_the_general_one(odd_line, ending, read, monkeypatch):
+    rng = np.random.default_rng(0)
+    forms = rng.choice(
+        ["{!r}", "{:.3f}", "{:.0f}", "{:e}", "{:+.12f}", " {:.1f}", ""], 15_000
+    )
+    times = np.datetime64("2020-01-01T00:00:00") + 999 * np.arange(forms.size)
+    values = rng.normal(0, 500, forms.size).tolist()
+    lines = [
+        f"{t},{form.format(v)}" for t, form, v in zip(times, forms, values, strict=True)
+    ]
+    lines[7000:7000] = [] if odd_line is None else [odd_line.replace(" ", "T")]
+    text = ending.join(["t,x", *lines, ""])
+
+    def outcome():
+        try:
+            series = read(text)
+        except ValueError as error:
+            return str(error)
+        return series.values.tobytes(), series.labels.tolist(), series.notes
+
+    if odd_line is None:
+        monkeypatch.setattr("changepoint.files.parsing.extract", None)
+    quick = outcome()
+    monkeypatch.undo()
+    monkeypatch.setattr("changepoint.files.parsing.ENDS", 10**9)
+    assert quick == outcome()
