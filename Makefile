@@ -9,7 +9,7 @@ CHAPTERS := $(shell grep -rl --include='*.md' '^```{code-cell}' book)
 BROWSER := $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
 RUFF_CELLS := --config pyproject.toml --line-length 75
 
-.PHONY: book test bench lint format tables clean
+.PHONY: book test bench oldest lint format tables clean
 
 book: _build/built
 	@echo "Open $(CURDIR)/_build/html/book/index.html"
@@ -21,6 +21,10 @@ test: .venv/installed $(if $(BROWSER),_build/built)
 # The peers get an environment of their own, so that the package never leans on them.
 bench: .venv-bench/installed
 	.venv-bench/bin/python tests/benchmarks/run.py $(ONLY)
+
+oldest: .venv-oldest/installed
+	.venv-oldest/bin/pytest -q -o addopts="--import-mode=importlib --doctest-modules" \
+		--ignore=tests/book --ignore=tests/benchmarks tests changepoint
 
 # ruff does not see the code cells of a Markdown file, so jupytext hands it notebooks.
 lint: .venv/installed
@@ -50,6 +54,13 @@ clean:
 .venv-bench/installed: tests/benchmarks/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install -q -r tests/benchmarks/requirements.txt
+	touch $@
+
+# These are the lower bounds in pyproject.toml.
+.venv-oldest/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-oldest
+	.venv-oldest/bin/pip install -q -e ".[xlsx]" numpy==2.0.0 scipy==1.13.0 \
+		matplotlib==3.9.0 "pandas<3" pytest "setuptools>=77"
 	touch $@
 
 # --all: otherwise a chapter keeps its old numbers when only the package has changed.

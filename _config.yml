@@ -33,6 +33,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     nb_merge_streams: true
+    nb_render_markdown_format: myst
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     # Check links to our own objects, but not the free-text types in docstrings.

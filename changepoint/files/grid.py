@@ -82,7 +82,7 @@ def _numbers(text: Bytes, blank: Bytes) -> Floats:
         whole += addend
     after = (point * np.arange(width - 1, -1, -1, dtype=np.uint8)[:, None]).max(axis=0)
     # While both are exact, one division gives the correctly rounded value.
-    values = whole / POWERS[after]
+    values: Floats = whole / POWERS[after]
     long = np.flatnonzero(easy & (whole > 2**53))
     wide = whole[long].astype(np.longdouble) / POWERS[after[long]]
     values[long] = wide

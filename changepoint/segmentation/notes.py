@@ -22,7 +22,8 @@ def about_fit(
         return (f"{n} values are too few for two segments of {shortest}.",)
     if period is not None:
         return (
-            f"The series has a strong seasonal cycle, about {period:,.3g} observations "
+            "The series has a strong seasonal cycle, about "
+            f"{period:,.{int(period < 10)}f} observations "
             "long. A cycle can hide a change or imitate one: subtract it, or average "
             "over whole cycles.",
         )

@@ -59,10 +59,8 @@ def kind_of_drift(
     charge = np.sort(charges)[:jumps].sum() + 2 * price * max(jumps - count, 0)
     off_line = x - fit_drift(x, 0, drift.jumps).level(x)
     line = _misfit(off_line, correlated) + charge + price
-    # A walk's likelihood already pays for its freedom, but a step or two is simpler
-    # still. So are steps in noise that the user says is independent.
-    simpler = count < jumps + 3 or not correlated
-    walk = drift.deviance + charge + TALL_CHARGE + price * simpler
+    # Calling steps a walk would hide them, so a close contest goes to the steps.
+    walk = drift.deviance + charge + price + TALL_CHARGE
 
     def wanders(residuals: Floats, fitted_steps: int) -> bool:
         rho = float(lag_one(residuals))
@@ -71,4 +69,4 @@ def kind_of_drift(
 
     if min(line, walk) >= steps and not wanders(left, count):
         return None
-    return "line" if line < walk + price and not wanders(off_line, 2) else "walk"
+    return "line" if line < walk and not wanders(off_line, 2) else "walk"

@@ -100,3 +100,18 @@ def test_each_kind_of_fault_is_caught(browser, tmp_path):
     assert {"outside request", "image"} <= set(kinds) and kinds.count("dead link") == 2
     maths = " ".join(fault[2] for fault in faults if fault[0] == "maths")
     assert "nosuchmacro" in maths and "Missing argument" in maths
+
+
+def test_each_chapter_downloads_as_a_notebook_with_the_same_code():
+    import jupytext
+
+    def code(path):
+        return [c.source for c in jupytext.read(path).cells if c.cell_type == "code"]
+
+    if not SITE.exists() and not os.environ.get("CI"):
+        pytest.skip("The book is not built. Run `make book`.")
+    for source in (ROOT / "book").rglob("*.md"):
+        if "```{code-cell}" in source.read_text("utf-8"):
+            name = source.relative_to(ROOT).with_suffix("").as_posix()
+            assert f'{name}.ipynb"' in (SITE / f"{name}.html").read_text("utf-8")
+            assert code(SITE / "_sources" / f"{name}.ipynb") == code(source)
