@@ -111,7 +111,7 @@ def _segmentation(result: Segmentation, ax: Axes) -> None:
     if result.outliers.size:
         points = timeline.times[result.outliers], result._series.values[result.outliers]
         ax.plot(*points, "x", color=ACCENT, ms=7, mew=1.5, label="Outlier")
-    title = prose.counted(count, "change") if count else "No clear change"
+    title = prose.counted(count, "change") if count else "No clear step"
     if result.drifts:
         jumps = f", with {prose.counted(count, 'sharp jump')}" if count else ""
         title = f"The level drifts{jumps}"

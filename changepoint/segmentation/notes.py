@@ -9,11 +9,15 @@ SLOW_NOISE = 0.45
 MOST_NAMED = 3
 
 
+def swings(n: int, rho: float, period: float | None) -> bool:
+    """Tell whether what the fit calls noise is itself a plain movement."""
+    return period is not None or (rho > SLOW_NOISE and n * rho**2 > 16)
+
+
 def about_fit(
     n: int,
     shortest: int,
     rho: float,
-    edges: Integers,
     drift: str | None,
     period: float | None,
 ) -> tuple[str, ...]:
@@ -27,7 +31,7 @@ def about_fit(
             "long. A cycle can hide a change or imitate one: subtract it, or average "
             "over whole cycles.",
         )
-    if rho > SLOW_NOISE and n * rho**2 > 16 and not drift:
+    if swings(n, rho, period) and not drift:
         return (
             "The series swings slowly about its level (autocorrelation about "
             f"{min(rho, 0.99):.2f}), so only a large or lasting change can stand out. "

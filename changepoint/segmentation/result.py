@@ -9,9 +9,12 @@ from changepoint.arrays import Floats, Integers
 from changepoint.series import Series, label_at
 
 MOST_LISTED = 10
-DRIFTS = {
-    "line": "a straight line fits it better than steps do",
-    "walk": "it wanders, and a random walk fits it better than steps do",
+# The headline for each way of moving that is not a step.
+MOVEMENTS = {
+    "line": "The level drifts: a straight line fits it better than steps do.",
+    "walk": "The level drifts: a random walk fits it better than steps do.",
+    "swings": "The series swings up and down, and no step stands out from the swings.",
+    None: "No change of level stands out from the noise.",
 }
 
 
@@ -61,7 +64,7 @@ class Segmentation:
     outliers: Integers
     drifts: bool
     notes: tuple[str, ...]
-    _drift: str | None = field(repr=False)
+    _movement: str | None = field(repr=False)
     _series: Series = field(repr=False)
     _intervals: Integers = field(repr=False)  # a row for each change
 
@@ -82,12 +85,10 @@ class Segmentation:
         )
 
     def _headline(self) -> str:
-        count = len(self.changes)
-        if self._drift is not None:
-            return f"The level drifts: {DRIFTS[self._drift]}."
-        if count:
+        count = self.indices.size
+        if count and not self.drifts:
             return f"The level changed {'once' if count == 1 else f'{count:,} times'}."
-        return "No change of level stands out from the noise."
+        return MOVEMENTS[self._movement]
 
     def _sentences(self) -> list[str]:
         sentences = [self._headline()]

@@ -29,7 +29,7 @@ class Fit(NamedTuple):
     level: Floats
     intervals: tuple[Integers, Integers]
     outliers: Integers
-    drift: str | None
+    movement: str | None  # a key of the result's MOVEMENTS
     notes: tuple[str, ...]
 
 
@@ -141,10 +141,11 @@ def _fit(
     if inner.size:
         near = profile(sums, edges, inner, 1, 2 * variance)
         intervals = near.within(2 * likelihood_drop(0.95) * variance)
-    doubts = notes.about_fit(n, shortest, noise.rho, edges, drift, period)
+    doubts = notes.about_fit(n, shortest, noise.rho, drift, period)
     if not (correlated or drift):
         doubts += notes.about_independence(clipped, level)
-    return Fit(edges, level, intervals, outliers, drift, doubts)
+    movement = drift or ("swings" if notes.swings(n, noise.rho, period) else None)
+    return Fit(edges, level, intervals, outliers, movement, doubts)
 
 
 def _outliers(raw: Floats, spikes: Integers, level: Floats, sigma: float) -> Integers:
@@ -176,8 +177,8 @@ def _result(fit: Fit, series: Series, positions: Integers) -> Segmentation:
     outliers = positions[fit.outliers]
     doubts = series.notes + prose.missing_notes(len(series) - positions.size)
     doubts += notes.about_outliers(series, outliers, int(positions[-1])) + fit.notes
-    drifts = fit.drift is not None
+    drifts = fit.movement in ("line", "walk")
     intervals = np.column_stack([lows, highs])
     return Segmentation(
-        indices, fitted, outliers, drifts, doubts, fit.drift, series, intervals
+        indices, fitted, outliers, drifts, doubts, fit.movement, series, intervals
     )
