@@ -121,3 +121,7 @@ def test_the_module_reads_standard_input_in_any_locale():
         check=True,
     )
     assert b"At 1899 it fell by 248" in done.stdout
+
+
+def test_the_readme_shows_what_the_command_prints(run):
+    assert run(NILE)[1] in (ROOT / "README.md").read_text("utf-8")

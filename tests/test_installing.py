@@ -41,6 +41,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         env={**os.environ, "PYTHONPATH": str(site)},
         text=True,
     )
+    assert (site / "bin" / "changepoint").exists() or os.name == "nt"
     assert str(site) in output and "5.18e-12" in output
 
 
