@@ -35,6 +35,7 @@ sphinx:
     nb_merge_streams: true
     nb_render_markdown_format: myst
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     # Check links to our own objects, but not the free-text types in docstrings.
     nitpick_ignore_regex: [["py:class", "(?!changepoint\\.).*"]]

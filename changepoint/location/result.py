@@ -25,8 +25,10 @@ class Location:
         The indices that the data do not rule out. It may have gaps.
     interval : (int, int) or None
         The first and last index of that set.
-    before, after : float
-        The two levels.
+    before : float
+        The level before the change.
+    after : float
+        The level after it.
     shift : float
         ``after - before``.
     shift_interval : (float, float)

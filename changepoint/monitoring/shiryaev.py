@@ -95,7 +95,8 @@ class Shiryaev(SummedRatios):
     Examples
     --------
     >>> from changepoint import Shiryaev
-    >>> monitor = Shiryaev(mean=0, shift=2, sigma=1, change_rate=0.01, false_alarm=0.05)
+    >>> monitor = Shiryaev(mean=0, shift=2, sigma=1, change_rate=0.01,
+    ...                    false_alarm=0.05)
     >>> monitor.run([0.1, 2.2, 2.6, 2.4]).statistic.round(3)
     array([0.002, 0.115, 0.776, 0.983])
     """

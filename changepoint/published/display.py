@@ -7,14 +7,19 @@ from html import escape
 
 from changepoint.published.cells import STATUSES, Cell, Key
 
+LONGEST_SHOWN = 30  # rows
+
 
 def _html(
     header: Iterable[str], rows: Iterable[Iterable[str]], caption: str = ""
 ) -> str:
     head = "".join(f"<th>{escape(title)}</th>" for title in header)
-    body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
+    lines = [f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows]
+    body, kind = "".join(lines), "numbers"
+    if len(lines) > LONGEST_SHOWN:
+        kind, caption = "numbers long", f"{caption} Scroll the table to see it all."
     return (
-        f'<div class="numbers"><table><thead><tr>{head}</tr></thead>'
+        f'<div class="{kind}"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
         + (f'<p class="numbers-caption">{caption}</p>' if caption else "")
     )

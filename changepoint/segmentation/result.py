@@ -30,8 +30,10 @@ class Change:
         The label of the first observation after it, else `index`.
     interval : (int, int)
         The first and last index of an approximate 95% confidence set.
-    before, after : float
-        The levels on its two sides, without the outliers.
+    before : float
+        The level before it, without the outliers.
+    after : float
+        The level after it.
     """
 
     index: int

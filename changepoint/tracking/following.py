@@ -22,10 +22,14 @@ class Track:
 
     Attributes
     ----------
-    mean, sd : ndarray
-        The posterior mean and standard deviation of the level.
-    lower, upper : ndarray
-        A band that leaves equal posterior chances on its two sides.
+    mean : ndarray
+        The posterior mean of the level.
+    sd : ndarray
+        Its posterior standard deviation.
+    lower : ndarray
+        The foot of a band that leaves equal posterior chances on its two sides.
+    upper : ndarray
+        The top of that band.
     change_probability : ndarray
         The chance that the level jumped just before observation t.
     notes : tuple of str

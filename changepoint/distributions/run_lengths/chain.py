@@ -94,7 +94,9 @@ def chain_run_length(carry: Carry, limit: float, ratio: Ratio, source: Source) -
 
     if source.discrete and spread > (limit - low) / 50:
         return on_grid(2 * MOST_CELLS)
-    cells = min(max(math.ceil(12 * (limit - low) / min(spread, 1)), 20), MOST_CELLS)
+    fineness = 12 if source.family == "normal" else 36  # the others are less smooth
+    cells = math.ceil(fineness * (limit - low) / min(spread, 1))
+    cells = min(max(cells, 20), MOST_CELLS)
     coarse, fine = on_grid(cells), on_grid(2 * cells)
     # The error falls as the square of the cell's width, so extrapolate it away.
     return fine * (fine / coarse) ** (1 / 3) if math.isfinite(fine + coarse) else fine
