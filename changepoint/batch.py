@@ -16,6 +16,7 @@ from changepoint.series import (
     as_series,
     is_pandas,
     observed_positions,
+    order_notes,
     reject_infinity,
 )
 
@@ -57,9 +58,10 @@ class Batch:
         self.series: Series | None = None
         self.labels = self._names = None
         self._least = least
+        self.notes: tuple[str, ...] = ()
         if ndim == 1:
             self.series = as_series(x)
-            self.labels = self.series.labels
+            self.labels, self.notes = self.series.labels, self.series.notes
             observed_positions(self.series, least)
         elif self.length < least:
             raise ValueError(
@@ -68,6 +70,7 @@ class Batch:
             )
         elif is_pandas(x, "DataFrame"):
             self.labels, self._names = x.axes[axis], x.axes[1 - axis % 2]
+            self.notes = order_notes(self.labels)
 
     def blocks(self) -> Iterator[Block]:
         """Yield every series that is long enough, grouped by its number of values."""

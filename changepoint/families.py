@@ -26,16 +26,15 @@ class Family(NamedTuple):
         if wrong.any():
             raise ValueError(
                 f"family={self.name!r} needs {self.values}, but the data hold "
-                f"{x[wrong][0]:g}. Correct it, or choose another family."
+                f"{x[wrong][0]:g}."
             )
 
-    def check_mean(self, mean: float, name: str = "mean") -> None:
+    def check_mean(self, mean: float, name: str = "mean", cure: str = "") -> None:
         """Raise unless `mean` is a possible mean."""
         if not 0 < mean < self.highest_mean:
             top = " and below 1" if self.highest_mean == 1 else ""
-            raise ValueError(
-                f"For family={self.name!r}, {name} must be above 0{top}, not {mean:g}."
-            )
+            rule = f"For family={self.name!r}, {name} must be above 0{top}"
+            raise ValueError(f"{rule}, not {mean:g}. {cure}".strip())
 
     def without_zero_waits(self, x: Floats) -> Floats:
         """Read a wait rounded to zero as half the shortest, lest it fit perfectly."""

@@ -20,11 +20,9 @@ def root_mean_square(values: Floats) -> float:
 def difference_scale(differences: Floats) -> float:
     """Estimate sigma from the differences of neighbours, ignoring the few jumps."""
     sizes = np.abs(differences)
-    typical = float(np.median(sizes)) / NORMAL_MAD
-    if typical == 0:
-        # Coarse values mostly repeat, so judge by the ones that do move.
-        moves = sizes[sizes > 0]
-        typical = float(np.median(moves)) if moves.size else 0.0
+    # Coarse values and dry days often repeat, so judge by the ones that do move.
+    moves = sizes[sizes > 0]
+    typical = float(np.median(moves)) / NORMAL_MAD if moves.size else 0.0
     return root_mean_square(sizes[sizes <= 4 * typical]) / math.sqrt(2)
 
 

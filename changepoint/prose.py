@@ -78,6 +78,8 @@ def stretch(series: Series, first: int, last: int) -> str:
 def movement(before: float, after: float) -> str:
     """Say how a level moved: ``fell by 248, from 1,098 to 850``."""
     shift = after - before
+    if shift == 0:
+        return f"stayed at {number(after)}"
     return (
         f"{'rose' if shift > 0 else 'fell'} by {number(abs(shift))}, "
         f"from {number(before, shift)} to {number(after, shift)}"
@@ -100,6 +102,16 @@ def autocorrelation_notes(rho: float | None, method: str = "") -> tuple[str, ...
     return (
         f"The residuals are autocorrelated (about {rho:.2f}), so this overstates the "
         f"evidence. Allow for it with {cure}.",
+    )
+
+
+def sigma_notes(ratio: float) -> tuple[str, ...]:
+    """Return the note about residuals that are `ratio` times the sigma given."""
+    if ratio < 2:
+        return ()
+    return (
+        f"The residuals are {number(ratio)} times as large as sigma, so this "
+        "overstates the evidence. Check sigma, or leave it out.",
     )
 
 

@@ -115,6 +115,17 @@ def reject_infinity(values: NDArray[Any]) -> None:
         )
 
 
+def order_notes(index: Any) -> tuple[str, ...]:
+    """Say so if a pandas index of times shows that the rows are not in time order."""
+    dated = is_pandas(index, "DatetimeIndex") or is_pandas(index, "PeriodIndex")
+    if index.is_monotonic_increasing or not (dated or index.is_monotonic_decreasing):
+        return ()
+    return (
+        "The index is not in time order, and the values were taken in the order "
+        "given. Sort them first, with sort_index().",
+    )
+
+
 def as_series(x: Any) -> Series:
     """Return a checked copy of one series, which later changes to `x` cannot reach."""
     values = as_floats(x)
@@ -129,7 +140,7 @@ def as_series(x: Any) -> Series:
         return Series(values, x.labels, x.name, x.notes, x._time_name)
     if is_pandas(x, "Series"):
         name, time_name = ("" if s is None else str(s) for s in (x.name, x.index.name))
-        return Series(values, x.index, name, (), time_name)
+        return Series(values, x.index, name, order_notes(x.index), time_name)
     return Series(values)
 
 

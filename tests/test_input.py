@@ -131,3 +131,13 @@ def test_nan_policy():
 def test_a_label_cannot_drive_the_terminal():
     x = pd.Series(step(10, 5), [f"\x1b[2J{j}" for j in range(10)])
     assert "\x1b" not in str(shift_test(x)) + str(locate(x))
+
+
+@both
+def test_an_index_that_runs_backwards_gets_a_note(function):
+    x = pd.Series(noise(0, 30) + step(30, 10, 5), pd.date_range("2020", periods=30))
+    assert "sort_index" in str(function(x[::-1])) and not function(x).notes
+
+
+def test_a_sigma_far_too_small_gets_a_note():
+    assert "times as large as sigma" in str(shift_test(noise(2, 100), sigma=0.1))

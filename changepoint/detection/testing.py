@@ -15,7 +15,7 @@ from changepoint.detection.method import Method, Setting, least_exact
 from changepoint.detection.methods import choose
 from changepoint.detection.result import ShiftTest
 from changepoint.distributions.law import SMALLEST_P
-from changepoint.noise import clear_rho, step_residuals
+from changepoint.noise import clear_rho, root_mean_square, step_residuals
 from changepoint.series import label_at
 
 
@@ -160,14 +160,19 @@ def _with_merged_prior(
 
 
 def _doubts(x: Floats, method: Method, setting: Setting) -> tuple[str, ...]:
-    """Look for autocorrelation in the first block, which stands for a whole batch."""
-    left = step_residuals(splits.centre(x, setting.mean))
+    """Check the assumptions on the first block, which stands for a whole batch."""
+    data = splits.centre(x, setting.mean)
+    left = step_residuals(data)
     able = "ar1" in method.noises
-    return prose.autocorrelation_notes(clear_rho(left), "" if able else "max_lr")
+    notes = prose.autocorrelation_notes(clear_rho(left), "" if able else "max_lr")
+    if setting.sigma is not None and left.size >= 10:
+        spread = root_mean_square(left * data.unit[:, None])
+        notes += prose.sigma_notes(spread / setting.sigma)
+    return notes
 
 
 def _notes(batch: Batch, untested: int, nan_policy: str) -> tuple[str, ...]:
-    notes = () if batch.series is None else batch.series.notes
+    notes = batch.notes
     if nan_policy == "omit":
         notes += prose.missing_notes(batch.rows.size - int(batch.counts.sum()))
     if untested:

@@ -29,7 +29,11 @@ UNIT = re.compile(
     re.IGNORECASE,
 )
 FAILED_NUMBER = re.compile(r"(?i)^\s*([-+]?inf(inity)?|#\S+[!?]|\w+ -?\d+[.,]\d+)\s*$")
-TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|mean|average|avg|median)\b", re.I)
+TOTAL = re.compile(
+    r"\s*(grand )?(totals?|sum|summe|mean|average|avg|median)\b"
+    r"|\s*(min(imum)?|max(imum)?|count|s(td?)?\.? ?dev|std|sd|variance):?\s*$",
+    re.I,
+)
 
 
 @dataclass
@@ -123,14 +127,21 @@ def _header_rows(lines: list[str], width: int, delimiter: str) -> list[list[str]
     found: list[list[str]] = []
     for line in reversed(lines[-4:]):
         row = split(line, delimiter)
-        if delimiter == SPACES and len(row) != width:
+        quoted_names = (
+            line.startswith('"') and len(row) == width - 1
+        )  # as R writes them
+        if delimiter == SPACES and len(row) != width and not quoted_names:
             row = re.split(r"\s{2,}", line.strip())
         while len(row) > width and not row[-1].strip():
             row.pop()
         filled = sum(bool(cell.strip()) for cell in row)
         if found and filled < min(2, width) and not all(map(_is_units, found)):
             break
-        if delimiter == SPACES and len(row) != width and not _is_units(row):
+        if (
+            delimiter == SPACES
+            and len(row) != width
+            and not (quoted_names or _is_units(row))
+        ):
             continue
         if filled and (len(row) > 1 or width == 1):
             found.append(row)
@@ -187,8 +198,20 @@ def find_layout(
         names = split(lines[head[first] - 1].lstrip("#%/ "), delimiter)
         headers = [names] if len(names) == judge.width > 1 else []
     width = max(judge.width, len(headers[0]) if headers else 0)
-    if headers and len(headers[0]) == width - 1 and all(map(str.strip, rows[first])):
-        headers[0].insert(0, "")  # R leaves its row names without a name
+    if headers and len(headers[0]) == width - 1:
+        if (
+            delimiter == ","
+            and any(row[-1].isdecimal() for row in rows[first:] if len(row) == width)
+            and '"' not in lines[head[first]]
+        ):
+            raise ValueError(
+                f"The header has {width - 1} cells, and the rows have {width}. If the "
+                "numbers hold commas, put them in quotes or separate with semicolons."
+            )
+        if all(map(str.strip, rows[first])) and (
+            rows[first][0] == "1" or lines[head[first]].startswith('"')
+        ):
+            headers[0].insert(0, "")  # R leaves its row names without a name
     if len(above) > 1 or (above and not headers):
         skipped = prose.counted(len(above) - bool(headers), "line")
         unused = next(line for line in above if [split(line, delimiter)] != headers[:1])

@@ -87,6 +87,10 @@ def _multipliers(
             raise column.error(
                 max(mixed.values()), "is in another unit. Use one throughout."
             )
+    if "%" in kinds and any(not form.unit for form, _ in groups):
+        notes.append(
+            "Only some values have a percent sign. 5% was read as 5, not 0.05."
+        )
     marks = sorted(flags.keys() - {""})
     if marks and MAGNITUDES.keys() >= set(marks) and flags.keys() != {"", "M"}:
         notes.append(

@@ -1,5 +1,7 @@
 """From the time columns to labels, and the order that they imply."""
 
+import itertools
+import re
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,34 @@ def _from_parts(columns: list[Column], style: NumberStyle, notes: list[str]) -> 
     return times.astype("M8[M]") if len(parts) == 2 else times
 
 
+def _only_like_dates(column: Column) -> bool:
+    """Tell whether the cells are seasons such as 1981/82, or days with no year."""
+    cells = [column.cells[row].strip() for row in range(min(len(column.cells), 60))]
+    seasons = [re.fullmatch(r"\d\d(\d\d)[-/](\d\d)", cell) for cell in cells]
+    if all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in seasons):
+        return True
+    if not all(
+        re.fullmatch(r"\d\d\W?[^\W\d]+|[^\W\d]+\W*\d\d", cell) for cell in cells
+    ):
+        return False
+    numbers = {int(re.sub(r"\D", "", cell)) for cell in cells}
+    return (
+        max(numbers) <= 31
+        and len(numbers) > len({re.sub(r"\d", "", c) for c in cells}) + 5
+    )
+
+
+def _counts_down(labels: Times) -> bool:
+    """Tell whether names such as FY2020 or 2020-W40 differ only in falling numbers."""
+    sample = labels[:200].tolist()
+    if len(sample) < 4 or len({re.sub(r"\d+", "9", label) for label in sample}) > 1:
+        return False
+    keys = [[int(part) for part in re.findall(r"\d{1,18}", label)] for label in sample]
+    return any(
+        all(a[::way] > b[::way] for a, b in itertools.pairwise(keys)) for way in (1, -1)
+    )
+
+
 def parse_labels(
     columns: list[Column],
     kind: str,
@@ -73,7 +103,7 @@ def parse_labels(
     if len(columns) > 1:
         rows = zip(*(column.cells for column in columns), strict=True)
         first = first._replace(cells=[" ".join(map(str.strip, row)) for row in rows])
-    if kind == "date":
+    if kind == "date" and not _only_like_dates(first):
         return parse_dates(first, dayfirst, notes)
     if kind != "number":
         return np.array([cell.strip() for cell in first.cells], object)
@@ -111,7 +141,9 @@ def parse_labels(
 def time_order(labels: Times, lines: Integers, notes: list[str]) -> Integers | slice:
     """Return the rows in time order, and note anything odd about the file's order."""
     if labels.dtype == object:
-        return slice(None)
+        if not _counts_down(labels):
+            return slice(None)
+        labels = -np.arange(labels.size)
     labels = labels.view(np.int64) if labels.dtype.kind == "M" else labels
     back, forward = labels[1:] < labels[:-1], labels[1:] > labels[:-1]
     newest_first = np.count_nonzero(back) > np.count_nonzero(forward)

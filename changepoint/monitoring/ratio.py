@@ -8,7 +8,7 @@ import numpy as np
 from changepoint import arguments
 from changepoint.arrays import Floats
 from changepoint.distributions.run_lengths.increments import Ratio, Source, log_ratio
-from changepoint.families import checked_family
+from changepoint.families import FAMILIES, checked_family
 from changepoint.monitoring.monitor import Monitor
 from changepoint.monitoring.result import Alarm
 
@@ -50,13 +50,30 @@ class RatioMonitor(Monitor):
             if alternative != "less":
                 check(mean + abs(shift), "mean + shift")
             if alternative != "greater":
-                check(mean - abs(shift), "mean - shift (or use alternative='greater')")
+                check(
+                    mean - abs(shift),
+                    "mean - shift",
+                    "To watch only for a rise, set alternative='greater'.",
+                )
         elif sigma is None:
             raise ValueError("Normal data need sigma. Give it, or use from_baseline.")
         else:
             self._origin, self._unit = mean, arguments.positive("sigma", sigma)
         level, size = (mean - self._origin) / self._unit, abs(shift) / self._unit
         self._source = Source(family, level)
+        sigmas = size / (
+            1 if family == "normal" else FAMILIES[family].variance(level) ** 0.5
+        )
+        if not 1e-4 <= sigmas <= 1e100:
+            raise ValueError(
+                f"shift is {sigmas:.3g} times the noise, which no monitor can use. "
+                "Give it in the data's units."
+            )
+        self._described = (
+            f"mean={mean:g}, shift={shift:g}, "
+            + (f"sigma={sigma:g}" if family == "normal" else f"family={family!r}")
+            + f", alternative={alternative!r}"
+        )
         rise, fall = (
             NEVER if alternative == unwatched else log_ratio(family, level, after)
             for unwatched, after in (("less", level + size), ("greater", level - size))
@@ -66,6 +83,11 @@ class RatioMonitor(Monitor):
         self._coefficients = (self._origin, self._unit, *rise, *fall)
         self._plain = family == "normal"
         self.reset()
+
+    def __repr__(self) -> str:
+        """Give the settings."""
+        name = type(self).__name__
+        return f"<{name}: {self._described}, threshold={self._threshold:.6g}>"
 
     @property
     def threshold(self) -> float:

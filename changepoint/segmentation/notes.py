@@ -1,5 +1,9 @@
 """The doubts that a segmentation should carry."""
 
+import math
+
+import numpy as np
+
 from changepoint import prose
 from changepoint.arrays import Floats, Integers
 from changepoint.noise import clear_rho, sample_blocks
@@ -40,10 +44,39 @@ def about_fit(
     return ()
 
 
-def about_independence(x: Floats, level: Floats) -> tuple[str, ...]:
-    """Say so if the residuals belie independent noise."""
+def about_residuals(
+    x: Floats, level: Floats, correlated: bool, sigma: float | None
+) -> tuple[str, ...]:
+    """Say so if the residuals belie what the user said of the noise."""
     at = sample_blocks(x.size)
-    return prose.autocorrelation_notes(clear_rho(x[at] - level[at]))
+    left = x[at] - level[at]
+    notes = () if correlated else prose.autocorrelation_notes(clear_rho(left))
+    return notes + (() if sigma is None else prose.sigma_notes(left.std() / sigma))
+
+
+def about_spread(x: Floats) -> tuple[str, ...]:
+    """Say so if the noise is plainly larger in one quarter than in another."""
+    sizes = np.abs(np.diff(x[sample_blocks(x.size)])).ravel()
+    count = sizes.size // 4
+    if count < 12 or np.mean(sizes == 0) > 0.1:
+        return ()
+    typical = np.median(sizes[: 4 * count].reshape(4, -1), axis=1)
+    if not 0 < typical.min() * max(2, math.exp(6 / math.sqrt(count))) < typical.max():
+        return ()
+    return (
+        f"The noise is about {typical.max() / typical.min():.0f} times as large in one "
+        "part of the series as in another, so changes and outliers there may be false. "
+        "Try logarithms, or test the spread itself with the method 'hsu'.",
+    )
+
+
+def about_limits(free: Integers, shortest: int, count: int | None) -> tuple[str, ...]:
+    """Say if `n_changes` or `min_size` shaped the answer; `free` ignores both."""
+    if count is not None:
+        return ("The number of changes was set by n_changes, and was not tested.",)
+    if free.size > 2 and np.diff(free).min() < shortest:
+        return (f"A change is hidden or misplaced by min_size={shortest}. Lower it.",)
+    return ()
 
 
 def about_outliers(series: Series, outliers: Integers, last: int) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ MOVEMENTS = {
     "line": "The level drifts: a straight line fits it better than steps do.",
     "walk": "The level drifts: a random walk fits it better than steps do.",
     "swings": "The series swings up and down, and no step stands out from the swings.",
+    "unasked": "One level was fitted to the whole series.",
     None: "No change of level stands out from the noise.",
 }
 

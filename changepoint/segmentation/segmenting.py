@@ -21,6 +21,8 @@ from changepoint.segmentation.verdict import kind_of_drift
 from changepoint.series import Series, as_series, observed_positions
 from changepoint.splits import likelihood_drop
 
+USUAL_SIZE = 3
+
 
 class Fit(NamedTuple):
     """A segmentation of the observed values, in units of the noise."""
@@ -114,8 +116,12 @@ def _fit(
     np.cumsum(clipped, out=sums[1:])
     data, price = Data(raw, clipped, sums), price_of_a_change(n, alpha, shortest)
     edges, noise = fit_steps(data, price, shortest, correlated, sigma)
+    # A step that the user's limits rule out is still no reason to cry drift.
+    free = edges
+    if sigma is not None or shortest > USUAL_SIZE:
+        free = fit_steps(data, price, min(shortest, USUAL_SIZE), correlated, None)[0]
     all_noise = sigma is not None and edges.size == 2 and clipped.std() <= sigma
-    drift = None if all_noise else kind_of_drift(data, edges, price, alpha, correlated)
+    drift = None if all_noise else kind_of_drift(data, free, price, alpha, correlated)
     spread, variance = noise.sigma, noise.long_run_variance
     period = cycle_length(clipped, sums, min(spread, 2) ** 2)
     if count is not None:
@@ -142,9 +148,13 @@ def _fit(
         near = profile(sums, edges, inner, 1, 2 * variance)
         intervals = near.within(2 * likelihood_drop(0.95) * variance)
     doubts = notes.about_fit(n, shortest, noise.rho, drift, period)
-    if not (correlated or drift):
-        doubts += notes.about_independence(clipped, level)
+    doubts += notes.about_spread(clipped)
+    if not drift:
+        doubts += notes.about_residuals(clipped, level, correlated, sigma)
+        doubts += notes.about_limits(free, shortest, count)
     movement = drift or ("swings" if notes.swings(n, noise.rho, period) else None)
+    if count == 0 and not drift:
+        movement = "unasked"
     return Fit(edges, level, intervals, outliers, movement, doubts)
 
 

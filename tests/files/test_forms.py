@@ -14,6 +14,9 @@ nan = np.nan
     ("text", "options", "values", "note"),
     [
         ("1\n2\n3", {}, [1, 2, 3], None),
+        ('"x" "y"\n"1" 5 7\n"2" 6 9', {"column": "x"}, [5, 6], None),
+        ("x\n10%\n0.1\n11%", {}, [10, 0.1, 11], "percent sign"),
+        ("a,x\nu,1\nv,2\nTotal,3\nStd dev,0.7", {}, [1, 2], "2 lines at the end"),
         ("x\nNA\n1e3\n-.5\n#N/A", {}, [nan, 1000, -0.5, nan], None),
         ("x\n1\n\n3", {}, [1, 3], "1 blank line"),
         ("1,5\n2,25\n1,75", {}, [1.5, 2.25, 1.75], "two columns"),
@@ -81,6 +84,13 @@ def test_values(text, options, values, note, read):
         ("1600000000|1600000060", {}, "2020-09-13T12:26:40 2020-09-13T12:27:40"),
         ("45292|45293", {}, "2024-01-01 2024-01-02"),
         ("b7f3|a001", {}, "b7f3 a001"),
+        ("1998/99|1999/00", {}, "1998/99 1999/00"),
+        ("FY11|FY10|FY9|FY8", {}, "FY8 FY9 FY10 FY11"),
+        (
+            "27-Jan|28-Jan|29-Jan|30-Jan|31-Jan|01-Feb|02-Feb|03-Feb",
+            {},
+            "27-Jan 28-Jan 29-Jan 30-Jan 31-Jan 01-Feb 02-Feb 03-Feb",
+        ),
     ],
 )
 def test_times(times, options, labels, read):
@@ -97,6 +107,11 @@ def test_a_date_and_a_time_of_day_in_two_columns(read):
     ("content", "options", "message"),
     [
         ("", {}, "empty"),
+        (
+            "d,x\n2020-01-01,10,35\n2020-01-02,9,5",
+            {"column": "x"},
+            "header has 2 cells",
+        ),
         (bytes(range(256)) * 4, {}, "binary"),
         (b"PK\x03\x04junk", {}, "not a readable .xlsx"),
         ("just\nwords", {}, "no numbers"),

@@ -118,3 +118,20 @@ def test_a_shift_the_wrong_way_gives_a_vast_but_positive_run_length():
 def test_a_run_length_that_no_threshold_gives_is_warned_of():
     with pytest.warns(UserWarning, match="The lowest is used"):
         assert Cusum(**UNIT, shift=10, arl=100).run_length() > 100
+
+
+@pytest.mark.parametrize(
+    ("kind", "alternative"), [(Cusum, "two-sided"), (ShiryaevRoberts, "greater")]
+)
+def test_a_tiny_shift_still_gets_its_run_length(kind, alternative):
+    monitor = kind(**UNIT, shift=0.001, arl=200, alternative=alternative)
+    alarms = monitor.run(np.random.default_rng(0).standard_normal(2_000_000)).alarms
+    assert 2_000_000 / len(alarms) == pytest.approx(200, rel=0.03)
+    with pytest.raises(ValueError, match="data's units"):
+        kind(mean=0, sigma=1e6, shift=1, arl=200)
+
+
+def test_two_sided_shiryaev_roberts_errs_on_the_safe_side_for_a_tiny_shift():
+    monitor = ShiryaevRoberts(**UNIT, shift=0.001, arl=200)
+    alarms = monitor.run(np.random.default_rng(0).standard_normal(200_000)).alarms
+    assert 200 <= 200_000 / len(alarms) <= 1.4 * 200

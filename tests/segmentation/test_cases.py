@@ -170,3 +170,30 @@ def test_the_banded_drift_fit_equals_dense_least_squares():
     beta = np.linalg.solve(design.T @ weighted, weighted.T @ x)
     level = x - 0.7 * np.linalg.solve(covariance, x - design @ beta)
     np.testing.assert_allclose(drift.fit_drift(x, 0.3, np.array([11])).level(x), level)
+
+
+@pytest.mark.parametrize("wet", [0.15, 0.3, 0.4])
+def test_rainfall_with_many_dry_days_seldom_moves(wet):
+    rng = np.random.default_rng(4)
+    found = [
+        segment(x)
+        for x in rng.exponential(5, (60, 365)) * (rng.random((60, 365)) < wet)
+    ]
+    assert sum(bool(one.changes or one.drifts) for one in found) <= 6
+
+
+@pytest.mark.parametrize(
+    ("how", "note"),
+    [
+        ({"n_changes": 0}, "set by n_changes"),
+        ({"min_size": 20}, "min_size=20"),
+        ({"sigma": 0.3}, "as large as sigma"),
+    ],
+)
+def test_a_limit_that_shapes_the_answer_is_named(how, note):
+    found = segment(noise(1, 100) + step(100, 90, 20), **how)
+    assert note in str(found) and not found.drifts and "No change" not in str(found)
+
+
+def test_noise_that_grows_gets_a_note():
+    assert "'hsu'" in str(segment(noise(1, 300) * np.repeat([1, 5], [200, 100])))

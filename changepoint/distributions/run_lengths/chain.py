@@ -86,9 +86,12 @@ def chain_run_length(carry: Carry, limit: float, ratio: Ratio, source: Source) -
         least = ratio.intercept + np.min(ratio.slope * law.ppf([1e-9, 1 - 1e-9]))
         low = min(max(least, -14), limit - spread)
 
+    # Quadrature within a cell would miss a step much narrower than the cell.
+    wide = limit - low > 2 * MOST_CELLS * spread
+
     def on_grid(cells: int) -> float:
         nodes = np.linspace(low, limit, cells + 1)
-        moves = _discrete_moves if source.discrete else _continuous_moves
+        moves = _discrete_moves if source.discrete or wide else _continuous_moves
         starts = np.append(carry(nodes), 0)
         return _absorption_time(*moves(starts, nodes, ratio, source))
 

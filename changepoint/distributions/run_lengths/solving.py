@@ -44,12 +44,16 @@ def limit_for(
 
     # Either monitor runs at least as long as its likelihood ratio is high.
     high = math.log(len(ratios) * arl)
-    floor = LOWEST_CUSUM_LIMIT if carry is chain.cusum_carry else -600
-    low, stride = high, 2.0
+    floor = -600.0
+    if carry is chain.cusum_carry:  # even with no drift, a climb of z steps takes z^2
+        spread = max(abs(ratio.slope) for ratio in ratios) * source.law().std()
+        floor, high = LOWEST_CUSUM_LIMIT, min(high, spread * (2 + 2 * math.sqrt(arl)))
+    low, stride = high, min(high / 2, 2.0)
     while excess(low) >= 0:
         if low == floor:
             return floor
         high, low, stride = low, max(low - stride, floor), 2 * stride
-    limit = float(scipy.optimize.brentq(excess, low, high, xtol=1e-5))
+    tolerance = 1e-5 * min(1, abs(low) + abs(high))
+    limit = float(scipy.optimize.brentq(excess, low, high, xtol=tolerance))
     # For counts the run length rises in steps: land on the upper side of one.
-    return limit + 3e-5 * source.discrete
+    return limit + 3 * tolerance * source.discrete
