@@ -16,7 +16,7 @@ book: _build/built
 
 # With a browser at hand, a test reads the built pages.
 test: .venv/installed $(if $(BROWSER),_build/built)
-	"$(BIN)/pytest" -q
+	"$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadfile
 
 # The peers get an environment of their own, so that the package never leans on them.
 bench: .venv-bench/installed

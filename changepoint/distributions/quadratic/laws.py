@@ -1,16 +1,16 @@
 """The null law of a quadratic statistic, with the variance known or estimated."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from changepoint.arrays import Floats
 from changepoint.distributions.law import NullLaw
 from changepoint.distributions.quadratic.inversion import upper_tail
 
 MOST_TERMS, KEPT_APART = 300, 60
-DEGREE = 24
+DEGREE, CELLS_AN_OCTAVE = 20, 3
 
 
 def condensed(weight: Floats, dof: Floats) -> tuple[Floats, Floats]:
@@ -38,19 +38,6 @@ def condensed(weight: Floats, dof: Floats) -> tuple[Floats, Floats]:
     return np.concatenate([weight[large], *pair]), np.concatenate([dof[large], *shares])
 
 
-def _interpolated(tail: Callable[[Floats], Floats], c: Floats) -> Floats:
-    """Evaluate `tail` at many sorted points, by polynomials where they hold."""
-    if c.size <= 4 * DEGREE:
-        return tail(c)
-    if np.isfinite(c[[0, -1]]).all() and c[-1] - c[0] > 1e-6 * abs(c[0]):
-        curve = np.polynomial.Chebyshev.interpolate(
-            lambda at: np.log(np.maximum(tail(at), 1e-310)), DEGREE, c[[0, -1]]
-        )
-        if np.abs(curve.coef[-4:]).max() < 1e-9:
-            return np.asarray(np.exp(np.minimum(curve(c), 0)))
-    return np.concatenate([_interpolated(tail, half) for half in np.array_split(c, 2)])
-
-
 class Quadratic(NullLaw):
     """The law of a sum of ``weight * chi2(dof)`` with weights of 0 or more.
 
@@ -73,6 +60,7 @@ class Quadratic(NullLaw):
             self._dof = np.append(self._dof, spare)
         self._variance_dof, self.pvalue_method = variance_dof, method
         self._support = (0.0, math.inf)
+        self._curves: dict[float, Chebyshev | None] = {}
         if math.isfinite(variance_dof):
             low, high = self._weight.min(), self._weight.max()
             self._support = (variance_dof * low, variance_dof * high)
@@ -88,6 +76,24 @@ class Quadratic(NullLaw):
         """Return the chance of less than `c` with the variance known, however small."""
         return upper_tail(-c, -self._weight, self._dof)
 
+    def _curve(self, cell: float) -> Chebyshev | None:
+        """Return a polynomial for log p in one cell, if it holds to nine digits."""
+        if cell not in self._curves:
+            curve = Chebyshev.interpolate(
+                lambda c: np.log(np.maximum(self._direct(c), 1e-310)),
+                DEGREE,
+                2 ** (np.array([cell, cell + 1]) / CELLS_AN_OCTAVE),
+            )
+            self._curves[cell] = curve if np.abs(curve.coef[-4:]).max() < 1e-9 else None
+        return self._curves[cell]
+
     def _tail(self, c: Floats) -> Floats:
-        distinct, where = np.unique(c, return_inverse=True)
-        return _interpolated(self._direct, distinct)[where]
+        tail = np.full(c.size, np.nan)
+        if c.size > 4 * DEGREE:
+            cells = np.floor(CELLS_AN_OCTAVE * np.log2(c.clip(1e-30, 1e30)))
+            for cell in np.unique(cells[(c > 1e-29) & (c < 1e29)]).tolist():
+                if (curve := self._curve(cell)) is not None:
+                    tail[cells == cell] = np.exp(np.minimum(curve(c[cells == cell]), 0))
+        left = np.isnan(tail)
+        tail[left] = self._direct(c[left])
+        return tail
