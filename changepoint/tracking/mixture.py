@@ -16,7 +16,7 @@ from changepoint.tracking.model import Model
 
 LONGEST_UNMERGED = 16
 NEGLIGIBLE = -80.0  # a log weight, beside the heaviest
-COARSEST = 0.4
+COARSEST = 0.5
 
 
 class Mixture(NamedTuple):
@@ -41,7 +41,7 @@ def first(x: Floats) -> Mixture:
 def branch(laws: Mixture, log_chances: Floats, jump_variance: float) -> Mixture:
     """Let time pass: each law either stays, or widens by a jump."""
     log_weight, mean, variance = laws
-    stay, jump = log_chances
+    stay, jump = log_chances.tolist()
     return Mixture(
         np.concatenate([log_weight + stay, log_weight + jump], axis=-1),
         np.concatenate([mean, mean], axis=-1),
@@ -60,21 +60,24 @@ def observe(laws: Mixture, x: Floats | float) -> Mixture:
 
 def merge(laws: Mixture, resolution: float) -> Mixture:
     """Replace each cell of near-equal laws by one with the same two moments."""
-    heaviest = laws.log_weight.argmax()
-    log_weight = laws.log_weight - laws.log_weight[heaviest]
+    log_weight, mean, variance = laws
+    heaviest = log_weight.argmax()
+    log_weight, offset = log_weight - log_weight[heaviest], mean - mean[heaviest]
+    column = np.rint(offset / np.sqrt(variance) / resolution)
+    cell = column * 2.0**22 + np.rint(np.log(variance) / resolution)
     kept = log_weight > NEGLIGIBLE
     # A very wide law may be the only one that can explain the next value.
-    kept[laws.variance.argmax()] = True
-    weight = np.exp(np.maximum(log_weight[kept], -690))
-    offset, variance = laws.mean[kept] - laws.mean[heaviest], laws.variance[kept]
-    column = np.rint(offset / np.sqrt(variance) / resolution)
-    row = np.rint(np.log(variance) / resolution)
-    cell = np.unique(column * 2.0**22 + row, return_inverse=True)[1]
-    total = np.bincount(cell, weight)
-    share = weight / total[cell]
-    centre = np.bincount(cell, share * offset)
-    spread = np.bincount(cell, share * (variance + (offset - centre[cell]) ** 2))
-    return Mixture(np.log(total), centre + laws.mean[heaviest], spread.astype(float))
+    kept[variance.argmax()] = True
+    order = cell.argsort()
+    order = order[kept[order]]
+    cell, offset, fresh = cell[order], offset[order], np.ones(order.size, bool)
+    fresh[1:] = cell[1:] != cell[:-1]
+    starts, weight = fresh.nonzero()[0], np.exp(np.maximum(log_weight[order], -690))
+    total = np.add.reduceat(weight, starts)
+    centre = np.add.reduceat(weight * offset, starts) / total
+    offset -= centre[fresh.cumsum() - 1]
+    spread = np.add.reduceat(weight * (variance[order] + offset**2), starts) / total
+    return Mixture(np.log(total), centre + mean[heaviest], spread)
 
 
 def posteriors(x: Floats, model: Model) -> Iterator[Mixture]:
@@ -87,7 +90,7 @@ def posteriors(x: Floats, model: Model) -> Iterator[Mixture]:
     yield laws
     for t, value in enumerate(x[1:].tolist(), start=1):
         # Precision is cheap in a short series, so spend more on the early steps.
-        budget = 50 + 25_000 / t
+        budget = 30 + 25_000 / t
         if t >= LONGEST_UNMERGED and laws.mean.size > 6 * budget:
             laws = merge(laws, resolution)
             resolution *= math.sqrt(laws.mean.size / budget)

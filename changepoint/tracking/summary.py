@@ -9,7 +9,7 @@ from changepoint.arrays import Floats
 from changepoint.tracking.mixture import Mixture
 
 CLASSES = 6  # of laws by their width; one more holds those that have just jumped
-CHUNK = 2**15
+CHUNK = 2**13
 
 
 def _pooled(mixtures: list[Mixture]) -> Floats:
@@ -40,7 +40,7 @@ def _chunks(mixtures: Iterable[Mixture]) -> Iterator[Floats]:
         if size > CHUNK:
             pooled.append(_pooled(waiting))
             waiting, size = [], 0
-            if len(pooled) == 16:
+            if len(pooled) == 64:
                 yield np.concatenate(pooled, axis=1)
                 pooled = []
         waiting.append(laws)

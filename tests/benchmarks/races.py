@@ -12,7 +12,7 @@ import pyhomogeneity
 from river.drift import PageHinkley
 from skchange.detectors import FPOP
 
-from changepoint import Cusum, read_series, segment, shift_test
+from changepoint import Cusum, read_series, segment, shift_test, track
 
 MILLION = 10**6
 
@@ -98,6 +98,13 @@ def monitors():
     yield "`Cusum.run`, a million points", "river PageHinkley", run, theirs, 10
 
 
+def tracking():
+    x, model = shifted(20_000, 200, 3), {"change_rate": 0.01, "jump": 3, "sigma": 1}
+    assert abs(track(x, **model).mean[-1]) < 0.5
+    ours = min(seconds(lambda: track(x, **model)) for _ in range(5))
+    yield "`track`, 20,000 points", "one second", ours, 1.0, 1
+
+
 def write_dated(path, n):
     times = pd.date_range("2020-01-01", periods=n, freq="min", name="time")
     pd.Series(shifted(n, 1).round(4), times, name="value").to_csv(path)
@@ -138,6 +145,7 @@ def table():
         segments(10, 2),
         segments(10_000, 1),
         monitors(),
+        tracking(),
         reading(),
         importing(),
     ):
