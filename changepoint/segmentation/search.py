@@ -13,7 +13,7 @@ from changepoint.splits import TIE
 
 GROWTH = 1.7  # from one width of window to the next
 PIECE = 2**15  # windows at a time, so that they stay in cache
-REACH = 25  # times variance / rise^2: how far noise may move a change
+REACH = 18  # times variance / rise^2: how far noise may move a change
 
 
 def means(sums: Floats, edges: Integers) -> Floats:

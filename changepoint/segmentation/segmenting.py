@@ -145,7 +145,7 @@ def _fit(
     inner = np.arange(1, edges.size - 1)
     intervals = inner, inner
     if inner.size:
-        near = profile(sums, edges, inner, 1, 2 * variance)
+        near = profile(sums, edges, inner, 1, 2.5 * variance)
         intervals = near.within(2 * likelihood_drop(0.95) * variance)
     doubts = notes.about_fit(n, shortest, noise.rho, drift, period)
     doubts += notes.about_spread(clipped)
@@ -167,13 +167,18 @@ def _outliers(raw: Floats, spikes: Integers, level: Floats, sigma: float) -> Int
 def _step_levels(
     raw: Floats, sums: Floats, edges: Integers, spikes: Integers, sigma: float
 ) -> tuple[Floats, Integers]:
-    """Return each position's segment mean without the outliers, and the outliers."""
+    """Overwrite `raw` with its segment means, and return it and the outliers."""
     lengths, owner = np.diff(edges), np.searchsorted(edges, spikes, "right") - 1
     outliers = _outliers(raw, spikes, (np.diff(sums[edges]) / lengths)[owner], sigma)
     kept = lengths - np.diff(np.searchsorted(outliers, edges))
     raw[outliers] = 0
     levels = np.add.reduceat(raw, edges[:-1]) / np.maximum(kept, 1)
-    return levels.repeat(lengths), outliers
+    # Filling the old array is quicker than making a new one.
+    for start, end, level in zip(
+        edges.tolist(), edges[1:].tolist(), levels.tolist(), strict=False
+    ):
+        raw[start:end] = level
+    return raw, outliers
 
 
 def _result(fit: Fit, series: Series, positions: Integers) -> Segmentation:

@@ -47,6 +47,13 @@ def kind_of_drift(
     # A faint step is what a drift would be cut into. A tall one speaks for itself.
     charges = np.interp(heights, FAINT_AND_TALL, [price, TALL_CHARGE])
     count, steps = heights.size, _misfit(left, correlated) + charges.sum()
+    if (
+        width > 1
+        and count
+        and heights.min() > FAINT_AND_TALL[1]
+        and lag_one(left) < 0.05
+    ):
+        return None  # a drift would need every step, and has nothing left to explain
     if width == 1:
         drift = drift_with_jumps(x, alpha, 2)
         jumps = drift.jumps.size
