@@ -4,7 +4,7 @@ import numpy as np
 
 from changepoint import splits
 from changepoint.arrays import Floats
-from changepoint.detection.method import Setting, Verdict, least_exact
+from changepoint.detection.method import Setting, Verdict
 from changepoint.distributions.ramp import count_tails, exponential_law, skewed_tails
 from changepoint.families import checked_family
 
@@ -34,7 +34,7 @@ def _count_tails(
             t = (x[rows] @ np.arange(n)).clip(0, table.shape[1] - 1)
             tails[:, rows] = table[:, t.astype(np.intp)]
             continue
-        skewness, half, how = 0.0, 0.5 / sd[rows], least_exact(how, "approximate")
+        skewness, half, how = 0.0, 0.5 / sd[rows], "approximate"
         if mean is not None:
             third = (
                 mean

@@ -54,8 +54,14 @@ class Layout:
         return " ".join(given.split()) or f"column {column + 1}"
 
 
-def _padded(row: list[str], width: int) -> list[str]:
+def padded(row: list[str], width: int) -> list[str]:
+    """Cut a row to a width, or fill it out with empty cells."""
     return (row + [""] * width)[:width]
+
+
+def is_value(cell: str) -> bool:
+    """Tell whether a cell holds a number, a date or a mark for a gap."""
+    return bool(form_of(cell) or is_date(cell) or is_missing(cell))
 
 
 def _kind(cells: list[str]) -> str:
@@ -80,7 +86,7 @@ class _Rows:
             raise ValueError("The file holds no numbers. It needs a column of them.")
         body = numeric[len(numeric) // 3 :]
         self.width = Counter(map(len, body)).most_common(1)[0][0]
-        columns = list(zip(*(_padded(row, self.width) for row in body), strict=True))
+        columns = list(zip(*(padded(row, self.width) for row in body), strict=True))
         self._kinds = [_kind(list(cells)) for cells in columns]
         self._typed = [j for j, k in enumerate(self._kinds) if k in ("date", "number")]
         if not self._typed:
@@ -106,12 +112,12 @@ class _Rows:
             and re.search(r"\w\w|[sdn]", form.flag)
         ):
             return False
-        words = sum(not (form_of(c) or is_date(c) or is_missing(c)) for c in row)
+        words = sum(not is_value(c) for c in row)
         return not (self._spaced and words > self._kinds.count("text") + 1)
 
     def is_gap(self, row: list[str]) -> bool:
         """Tell whether it is a row of data whose leading value is missing or spoilt."""
-        cells = _padded(row, self.width)
+        cells = padded(row, self.width)
         if self._kinds[self._typed[0]] == "date" or len(row) < self.width:
             return False
         lead, *rest = self._typed
@@ -236,12 +242,12 @@ def find_layout(
             f"({quoted(lines[end])}), did not look like data and went unused."
         )
     body = [
-        _padded(row, width)
+        padded(row, width)
         for row, at in zip(rows, head, strict=True)
         if head[first] <= at < end
     ]
     sample = [list(column) for column in zip(*body, strict=True)]
-    headers = [_padded(row, width) for row in headers]
+    headers = [padded(row, width) for row in headers]
     delimiter = WHOLE_LINE if width == 1 else delimiter
     kinds = list(map(_kind, sample))
     return Layout(delimiter, width, kinds, sample, headers, head[first], end)

@@ -9,9 +9,8 @@ from operator import methodcaller
 import numpy as np
 
 from changepoint import prose
-from changepoint.files.cells import Column, is_missing
-from changepoint.files.date_forms import is_date
-from changepoint.files.layout import Layout
+from changepoint.files.cells import Column
+from changepoint.files.layout import Layout, is_value, padded
 from changepoint.files.messages import at_line
 from changepoint.files.number_forms import form_of
 from changepoint.files.splitting import COMMENT, SPACES, WHOLE_LINE, is_blank, split
@@ -48,7 +47,7 @@ def _fitted(row: list[str], layout: Layout, line: int, last: bool) -> list[str]:
     """Bring a row to the table's width, unless that could misplace a value."""
     width, spaced = layout.width, layout.delimiter == SPACES
     if spaced and len(row) > width and "text" not in layout.kinds:
-        values = [c for c in row if form_of(c) or is_date(c) or is_missing(c)]
+        values = [c for c in row if is_value(c)]
         row = values if len(values) >= width else row  # the rest are flags
     if any(map(form_of, row[width:])):
         raise at_line(
@@ -62,7 +61,7 @@ def _fitted(row: list[str], layout: Layout, line: int, last: bool) -> list[str]:
             f"it has {len(row)} cells, and the table has {width}. Write NA in each "
             "gap.",
         )
-    return (row + [""] * width)[:width]
+    return padded(row, width)
 
 
 def extract(

@@ -14,7 +14,7 @@ from changepoint.segmentation.cycles import cycle_length
 from changepoint.segmentation.drift import drift_with_jumps, fit_drift
 from changepoint.segmentation.pruning import exactly
 from changepoint.segmentation.result import Segmentation
-from changepoint.segmentation.search import profile
+from changepoint.segmentation.search import means, profile
 from changepoint.segmentation.spikes import clip_spikes
 from changepoint.segmentation.steps import Data, fit_steps
 from changepoint.segmentation.verdict import kind_of_drift
@@ -169,7 +169,7 @@ def _step_levels(
 ) -> tuple[Floats, Integers]:
     """Overwrite `raw` with its segment means, and return it and the outliers."""
     lengths, owner = np.diff(edges), np.searchsorted(edges, spikes, "right") - 1
-    outliers = _outliers(raw, spikes, (np.diff(sums[edges]) / lengths)[owner], sigma)
+    outliers = _outliers(raw, spikes, means(sums, edges)[owner], sigma)
     kept = lengths - np.diff(np.searchsorted(outliers, edges))
     raw[outliers] = 0
     levels = np.add.reduceat(raw, edges[:-1]) / np.maximum(kept, 1)
