@@ -176,7 +176,7 @@ def shift_test(
     designs = None
     if regressors is not None:
         designs = _designs(batch, regressors, setting.least)
-        notes += regressors.missing_notes()
+        notes += regressors.missing_notes() + designs.notes
 
     answers = run_batch(batch, method, setting, nan_policy, regressors, designs)
 

@@ -89,26 +89,38 @@ def from_container(x: Any) -> LabelledArray:
     return _unlabelled(x)
 
 
-def check_aligned(name: str, labels: Any, labels_of_x: Any) -> None:
-    """Refuse an argument whose labels show that it is not aligned with x.
+class Columns(NamedTuple):
+    """A table whose columns may be of different types."""
 
-    Labels of different kinds show nothing, and nor do the positions 0, 1, 2, ...
-    """
-    if labels is None or labels_of_x is None:
-        return
-    labels = np.asarray(labels)
-    labels_of_x = np.asarray(labels_of_x)
-    if labels.dtype.kind != labels_of_x.dtype.kind:
-        return
-    if np.array_equal(labels, labels_of_x):
-        return
-    positions = np.arange(len(labels))
-    if np.array_equal(labels, positions) or np.array_equal(labels_of_x, positions):
-        return
-    raise ValueError(
-        f"The labels of {name} differ from those of x. Align the two, or pass "
-        f"np.asarray({name}) to pair them by position."
-    )
+    items: list[tuple[Any, Any]]  # the name or number of each column, and the column
+    shape: tuple[int, ...]
+    labels: Any = None  # of the rows
+
+
+def columns_of(table: Any) -> Columns:
+    """Take any container apart by columns, and leave each column its own type."""
+    table = in_memory(table)
+    if is_a(table, "xarray", "Dataset"):
+        one = len(table.data_vars) == 1
+        table = _only_variable(table) if one else table.to_pandas()[list(table)]
+    if is_a(table, "xarray", "DataArray"):
+        labels = _coordinate(table, table.dims[0]) if table.ndim else None
+        return columns_of(table.data)._replace(labels=labels)
+    if is_a(table, "pandas", "DataFrame"):
+        return Columns(list(table.items()), table.shape, table.index)
+    if is_a(table, "pandas", "Series"):
+        return Columns([(table.name or 0, table)], table.shape, table.index)
+    if is_a(table, "polars", "DataFrame"):
+        time, table = _polars_time(table)
+        return Columns(list(table.to_dict().items()), table.shape, time.labels)
+    if isinstance(table, list | tuple):  # as objects, or numbers would become text
+        rows = [list(row) if getattr(row, "ndim", 0) else row for row in table]
+        table = np.array(rows, object)
+    elif not hasattr(table, "shape") or is_a(table, "numpy", "matrix"):
+        table = np.asarray(table)
+    if len(table.shape) == 2:
+        return Columns(list(enumerate(np.asanyarray(table).T)), table.shape)
+    return Columns([(0, table)], table.shape)
 
 
 def _unlabelled(x: Any, name: str = "") -> LabelledArray:
@@ -157,18 +169,22 @@ def _coordinate(x: Any, dim: Any) -> Any:
 
 
 def _from_polars(frame: Any) -> LabelledArray:
-    """Polars has no index, so a frame's one column of dates serves as its labels."""
+    time, frame = _polars_time(frame)
+    values, rest = as_numbers(frame)
+    return LabelledArray(values, rest, (time, Axis()), _frame_name(frame))
+
+
+def _polars_time(frame: Any) -> tuple[Axis, Any]:
+    """Polars has no index, so split off a frame's one column of dates as its labels."""
     date_columns = [
         column
         for column in frame.get_columns()
         if is_a(column.dtype, "polars", "Date", "Datetime")
     ]
-    time = Axis()
-    if len(date_columns) == 1 and frame.width > 1:
-        time = Axis(date_columns[0].name, _polars_dates(date_columns[0]), "sort")
-        frame = frame[[name for name in frame.columns if name != time.name]]
-    values, rest = as_numbers(frame)
-    return LabelledArray(values, rest, (time, Axis()), _frame_name(frame))
+    if len(date_columns) != 1 or frame.width == 1:
+        return Axis(), frame
+    time = Axis(date_columns[0].name, _polars_dates(date_columns[0]), "sort")
+    return time, frame[[name for name in frame.columns if name != time.name]]
 
 
 def _polars_dates(column: Any) -> NDArray[Any]:

@@ -4,9 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from changepoint.inputs.alignment import matching_rows
 from changepoint.inputs.batch import Batch
-from changepoint.inputs.containers import LabelledArray, check_aligned
+from changepoint.inputs.containers import LabelledArray
 from changepoint.inputs.one_series import labelled_argument
 from changepoint.note import Note
 from changepoint.reporting import prose
@@ -36,13 +38,15 @@ def checked_exposure(
     table = labelled_argument("exposure", exposure)
     n = values.shape[-1]
     sizes = table.values.astype(np.float64)
-    if sizes.shape in ((n,), (n, 1)):
-        check_aligned("exposure", table.axes[0].labels, labels)
-        sizes = sizes.ravel()
-    elif not sizes.ndim:
+    if not sizes.ndim:
         sizes = np.full(n, sizes)
-    elif sizes.shape != values.shape:
-        raise _wrong_shape(n, sizes.shape, values.ndim > 1)
+    elif values.ndim == 1 or sizes.shape != values.shape:
+        if _is_column(table):
+            sizes = sizes.ravel()[
+                matching_rows("exposure", table.axes[0].labels, labels)
+            ]
+        if sizes.shape != (n,):
+            raise _wrong_shape(n, table.values.shape, values.ndim > 1)
     _check_counts(sizes, values)
     if family_name == "bernoulli":
         _check_trials(sizes, values)
@@ -55,24 +59,37 @@ def batch_exposure(exposure: Any, family_name: str, batch: Batch) -> Floats | No
     if exposure is None:
         return None
     table = labelled_argument("exposure", exposure)
-    if batch.shape and table.values.shape == batch.table.values.shape:
-        _check_axes(table, batch.table)
-        rows = batch.as_rows(table.values)
+    whole = table.values.shape == batch.table.values.shape or not _is_column(table)
+    if batch.shape and table.values.ndim and whole:
+        sizes = _aligned_with(batch.table, table)
+        if sizes.shape != batch.table.values.shape:
+            raise _wrong_shape(batch.length, table.values.shape, True)
+        rows = batch.as_rows(sizes)
         exposure = rows[0] if len(rows) == 1 else rows
-    elif table.values.shape not in ((), (batch.length,), (batch.length, 1)):
-        raise _wrong_shape(batch.length, table.values.shape, bool(batch.shape))
     values = np.asarray(batch.rows, np.float64)
+    if batch.series is not None:
+        values = values[0]
     return checked_exposure(exposure, family_name, values, batch.labels)
 
 
-def _check_axes(exposure: LabelledArray, x: LabelledArray) -> None:
-    """Refuse an exposure with other labels than x, or with its axes transposed."""
-    for axis, axis_of_x in zip(exposure.axes, x.axes, strict=True):
-        check_aligned("exposure", axis.labels, axis_of_x.labels)
-    names = [axis.name for axis in exposure.axes]
+def _is_column(table: LabelledArray) -> bool:
+    return table.values.shape[1:] in ((), (1,))
+
+
+def _aligned_with(x: LabelledArray, exposure: LabelledArray) -> NDArray[Any]:
+    """Put the axes of an exposure, and the labels along each, in the order of x's."""
+    sizes, axes = exposure.values, exposure.axes
+    if len(axes) != len(x.axes):
+        return sizes
+    names = [axis.name for axis in axes]
     names_of_x = [axis.name for axis in x.axes]
-    if sorted(names) == sorted(names_of_x):
-        check_aligned("exposure", names, names_of_x)
+    if sorted(set(names)) == sorted(names_of_x):
+        order = [names.index(name) for name in names_of_x]
+        sizes, axes = sizes.transpose(order), tuple(axes[j] for j in order)
+    for j, (axis, axis_of_x) in enumerate(zip(axes, x.axes, strict=True)):
+        rows = matching_rows("exposure", axis.labels, axis_of_x.labels)
+        sizes = sizes.swapaxes(0, j)[rows].swapaxes(0, j)
+    return sizes
 
 
 def _wrong_shape(n: int, shape: tuple[int, ...], several: bool) -> ValueError:

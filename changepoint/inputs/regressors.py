@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from changepoint.inputs import arguments
-from changepoint.inputs.containers import check_aligned
-from changepoint.inputs.one_series import labelled_argument
-from changepoint.inputs.precision import measured
+from changepoint.inputs.covariates import Covariate, checked_covariates
 from changepoint.inputs.time_axis import cycle_columns
 from changepoint.models import splits
 from changepoint.note import Note
 from changepoint.reporting import prose
-from changepoint.series import Booleans, Floats
+from changepoint.series import Booleans, Floats, Integers
 
 
 class Regressors(NamedTuple):
@@ -22,6 +20,7 @@ class Regressors(NamedTuple):
     periods: tuple[float, ...]
     trend: bool
     covariates: Floats  # one a row, with NaN where missing; there may be none
+    given: tuple[Covariate, ...] = ()  # the columns that those rows stand for
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -44,7 +43,7 @@ class Regressors(NamedTuple):
         parts = [f"a cycle of {period:g}" for period in self.periods]
         if self.trend:
             parts.append("a trend")
-        count = len(self.covariates)
+        count = len(self.given)
         if count:
             parts.append("a covariate" if count == 1 else f"{count:,} covariates")
         *others, last = parts
@@ -59,6 +58,16 @@ class Regressors(NamedTuple):
             "covariates": "covariates",
         }
         return ", ".join(f"{name}={written[name]}" for name in self.names)
+
+    def alone(self, positions: Integers) -> Booleans:
+        """Whether each of `positions` is the only one of them in some category."""
+        alone = np.zeros(positions.size, bool)
+        for column in self.given:
+            if column.categorical:
+                numbers = np.arange(1, len(column.rows) + 1)
+                codes = (numbers @ column.rows)[positions].astype(np.intp)
+                alone |= np.bincount(codes)[codes] == 1
+        return alone
 
     def missing_notes(self) -> tuple[Note, ...]:
         """Return the note about positions that lack a covariate, if any do."""
@@ -82,11 +91,11 @@ def requested(
     """Check the three arguments. Return None if they ask for nothing."""
     if period is None and trend is False and covariates is None:
         return None
-    regressors = Regressors(
-        _periods(period),
-        arguments.flag("trend", trend),
-        _covariates(covariates, length, labels),
-    )
+    periods = _periods(period)
+    has_trend = arguments.flag("trend", trend)
+    given = checked_covariates(covariates, length, labels)
+    rows = np.vstack([np.empty((0, length)), *(column.rows for column in given)])
+    regressors = Regressors(periods, has_trend, rows, given)
     return regressors if regressors.names else None
 
 
@@ -117,31 +126,6 @@ def _periods(period: Any) -> tuple[float, ...]:
             f"not {min(periods):g}."
         )
     return tuple(dict.fromkeys(periods))
-
-
-def _covariates(covariates: Any, length: int, labels: Any) -> Floats:
-    if covariates is None:
-        return np.empty((0, length))
-    table = labelled_argument("covariates", covariates)
-    shape = table.values.shape
-    if len(shape) not in (1, 2) or shape[0] != length:
-        message = (
-            f"covariates needs a row for each of the {length:,} positions of x, and a "
-            f"column for each covariate; its shape is {shape}."
-        )
-        if len(shape) == 2 and shape[1] == length:
-            message += " Transpose it."
-        raise ValueError(message)
-    if np.isinf(table.values).any():
-        where = np.argwhere(np.isinf(table.values))[0].tolist()
-        raise ValueError(
-            f"covariates{where} is infinite. Correct it, or replace it with NaN to "
-            "leave that position out."
-        )
-    check_aligned("covariates", table.axes[0].labels, labels)
-    rows = table.values.reshape(length, -1).T
-    rest = None if table.rest is None else table.rest.reshape(length, -1).T
-    return measured(rows, rest, None).values
 
 
 def columns(regressors: Regressors, times: Floats, used: Booleans) -> Floats:

@@ -1,5 +1,6 @@
 """The numbers in any container, with its masks and all its digits."""
 
+import math
 import numbers
 import sys
 from decimal import Decimal
@@ -26,6 +27,15 @@ def is_a(x: object, module: str, *kinds: str) -> bool:
     return library is not None and any(
         isinstance(x, getattr(library, kind, ())) for kind in kinds
     )
+
+
+def is_missing(item: object) -> bool:
+    """Tell whether one item is None, NaN, pandas' NA or masked."""
+    if isinstance(item, float | np.floating):
+        return math.isnan(item)
+    pandas_na = getattr(sys.modules.get("pandas"), "NA", None)
+    masked = getattr(sys.modules.get("numpy.ma"), "masked", None)
+    return item is None or item is pandas_na or item is masked
 
 
 def in_memory(x: Any) -> Any:
@@ -114,12 +124,10 @@ def _with_rest(values: Floats, rest: Floats) -> ExactValues:
 
 
 def _from_objects(items: NDArray[Any], name: str) -> ExactValues:
-    pandas_na = getattr(sys.modules.get("pandas"), "NA", None)
-    masked = getattr(sys.modules.get("numpy.ma"), "masked", None)
     values = np.full(items.shape, np.nan)
     rest = np.zeros(items.shape)
     for where, item in np.ndenumerate(items):
-        if item is None or item is pandas_na or item is masked:
+        if is_missing(item):
             continue
         if not isinstance(item, numbers.Real | Decimal | np.bool_):
             kind = "text" if isinstance(item, str | bytes) else type(item).__name__

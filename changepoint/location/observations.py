@@ -67,7 +67,7 @@ def select_observations(
         used = regressors.complete & ~np.isnan(series.values)
         regression = DesignCache(regressors, series.labels, used, min_size)
         positions = np.flatnonzero(used)
-        notes += regressors.missing_notes()
+        notes += regressors.missing_notes() + regression.notes
 
     notes += prose.missing_notes(len(series) - positions.size)
     return UsedObservations(

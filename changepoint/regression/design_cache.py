@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from changepoint.inputs.one_series import TooShortError
 from changepoint.inputs.regressors import Regressors, columns
 from changepoint.inputs.time_axis import time_axis_of
-from changepoint.regression.design import Design
+from changepoint.note import Note
+from changepoint.regression.design import DEPENDENT, Design
 from changepoint.regression.step_fit import Adjusted, subtract_step
 from changepoint.reporting import prose
 from changepoint.series import Booleans, Floats, Integers, Series, label_at
@@ -48,8 +50,19 @@ class DesignCache:
             raise self._too_short(n, self.design.rank.item() + least)
         if len(request.covariates):
             self._check_collinearity()
-            self._check_covariate_steps(labels)
         self._check_hidden_steps(labels)
+        self.notes = self._step_notes(labels) + self._lone_notes()
+
+    def independent_covariates(self) -> Floats:
+        """Return the rows of the covariates, less any that the others make up."""
+        rows = self.request.covariates
+        if self.design.rank == len(self._columns):
+            return rows
+        own = self._columns[-len(rows) :, self._positions]
+        triangle, order = scipy.linalg.qr(own.T, mode="r", pivoting=True)
+        squares = triangle.diagonal() ** 2
+        rank = np.count_nonzero(squares > DEPENDENT * max(squares[0], 1))
+        return np.asarray(rows[np.sort(order[:rank])])
 
     def _name_split(self, labels: Any, column: np.intp) -> str:
         index = int(self._positions[column + 1])
@@ -93,6 +106,13 @@ class DesignCache:
         without_covariates = self._design_at(positions, n_covariates)
         return np.asarray(design.hidden & ~without_covariates.hidden)
 
+    def _hidden_by_cycles(self, design: Design, positions: Integers) -> Booleans:
+        """Find the inner steps that are hidden even without the covariates."""
+        n_covariates = len(self.request.covariates)
+        if n_covariates and design.hidden.any():
+            design = self._design_at(positions, n_covariates)
+        return _inner_hidden(design)
+
     def _check_span(self) -> None:
         positions = self._positions[None]
         if not self._long_enough(positions).item():
@@ -104,35 +124,54 @@ class DesignCache:
             )
 
     def _check_collinearity(self) -> None:
+        """Refuse a quantity that adds nothing. Categories may overlap, or be absent."""
         if self.design.rank >= len(self._columns):
             return
         positions = self._positions[None]
-        n_covariates = len(self.request.covariates)
-        other_rank = self._design_at(positions, n_covariates).rank.item()
-        if self.design.rank >= other_rank + n_covariates:
-            return
-        # Name the first covariate that does not raise the rank.
-        for column in range(n_covariates):
-            n_later = n_covariates - column - 1
-            if self._design_at(positions, n_later).rank <= other_rank + column:
+        n_later = len(self.request.covariates)
+        rank = self._design_at(positions, n_later).rank
+        for covariate in self.request.given:
+            n_later -= len(covariate.rows)
+            earlier_rank, rank = rank, self._design_at(positions, n_later).rank
+            if rank == earlier_rank and not covariate.categorical:
                 raise ValueError(
-                    f"The covariates are collinear: column {column} is constant, or a "
+                    f"The covariates are collinear: {covariate.name} is constant, or a "
                     "combination of the earlier columns and the other terms. Leave it "
                     "out."
                 )
 
-    def _check_covariate_steps(self, labels: Any) -> None:
-        hidden = self._hidden_by_covariates(self.design, self._positions[None])
-        if hidden.any():
-            where = self._name_split(labels, hidden.argmax())
+    def _step_notes(self, labels: Any) -> tuple[Note, ...]:
+        """Name the splits at which the covariates would take up any shift."""
+        hidden = self._hidden_by_covariates(self.design, self._positions[None])[0]
+        if self.design.hidden.all():
             raise ValueError(
-                f"The covariates themselves make a step at {where}, so a shift in x "
-                "there cannot be told from their effect. Leave that covariate out, or "
-                "test each side of its step alone."
+                "The covariates can make a step at every position, so no shift in x "
+                "can be told from their effect. Use fewer of them."
             )
+        steps = np.flatnonzero(hidden)
+        if not steps.size:
+            return ()
+        where = self._name_split(labels, steps[0])
+        if steps.size > 1:
+            where += f" and at {prose.counted(steps.size - 1, 'later place')}"
+        text = (
+            f"The covariates themselves make a step at {where}. A shift in x just "
+            "there counts as their effect, so only shifts elsewhere can be found."
+        )
+        return (Note(text, "covariate-step"),)
+
+    def _lone_notes(self) -> tuple[Note, ...]:
+        count = int(self.request.alone(self._positions).sum())
+        if not count:
+            return ()
+        text = (
+            "A value that is alone in its category says nothing about a shift, as its "
+            f"offset fits it exactly. That holds for {prose.counted(count, 'value')}."
+        )
+        return (Note(text, "lone-category"),)
 
     def _check_hidden_steps(self, labels: Any) -> None:
-        hidden = _inner_hidden(self.design)
+        hidden = self._hidden_by_cycles(self.design, self._positions[None])
         if hidden.any():
             where = self._name_split(labels, hidden.argmax())
             raise ValueError(
@@ -151,8 +190,8 @@ class DesignCache:
             positions = positions[:1]
         design = self._design_at(positions)
         testable = self._long_enough(positions) & self._has_room(design)
-        hidden = self._hidden_by_covariates(design, positions) | _inner_hidden(design)
-        testable &= ~hidden.any(axis=1)
+        testable &= ~self._hidden_by_cycles(design, positions).any(axis=1)
+        testable &= ~design.hidden.all(axis=1)
         if testable.all():
             return testable, design
         if not testable.any():

@@ -39,6 +39,7 @@ def adjust(
     periods: tuple[float, ...] | None,
     covariates: Floats | None,
     fit_level: Callable[[Floats], Floats],
+    n_covariates: int = 0,
 ) -> Adjusted:
     """Take the cycles and the covariates out of `values`.
 
@@ -57,6 +58,8 @@ def adjust(
     fit_level : callable
         Returns the fitted mean of a series. It is called only if something is taken
         out, and at most twice.
+    n_covariates : int
+        How many columns the user gave, which the sentence counts.
     """
     if periods == () and covariates is None:
         return Adjusted(values)
@@ -89,7 +92,7 @@ def adjust(
         terms.coefficients @ covariates if len(covariates) else None,
         named,
         terms.dof,
-        taken_out(named, clock, len(covariates)),
+        taken_out(named, clock, n_covariates),
         terms.gain is not None,
         _notes(named, observed.times),
     )

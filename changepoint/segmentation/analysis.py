@@ -71,6 +71,7 @@ def analyse(seen: Observed, options: SegmentOptions) -> Segmentation:
         seen.periods,
         seen.covariates,
         fit_level,
+        seen.n_covariates,
     )
     if season.removed:
         data = _rescaled(season.values, units, seen, options)

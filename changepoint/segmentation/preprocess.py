@@ -9,7 +9,7 @@ from changepoint.assumptions.labels import spacing
 from changepoint.inputs import arguments
 from changepoint.inputs.exposure import checked_exposure, exposure_notes
 from changepoint.inputs.one_series import as_measured, observed_positions
-from changepoint.inputs.regressors import requested
+from changepoint.inputs.regressors import Regressors, requested
 from changepoint.inputs.time_axis import TimeAxis, time_axis_of
 from changepoint.models.families import Family
 from changepoint.note import Note
@@ -44,6 +44,7 @@ class Observed(NamedTuple):
     values: Floats  # at the positions, as are the exposure and the covariates
     exposure: Floats | None
     covariates: Floats | None  # one a row
+    n_covariates: int  # as the user gave them: a column of names is one
     periods: tuple[float, ...] | None  # None if they are to be found
     clock: TimeAxis  # of every position
     times: Floats  # of the values, for a slope: these never go back
@@ -75,7 +76,7 @@ def _as_rates(series: Series, options: SegmentOptions) -> tuple[Series, Floats |
 
 def _with_terms(
     series: Series, options: SegmentOptions
-) -> tuple[Series, tuple[float, ...] | None, Floats | None]:
+) -> tuple[Series, tuple[float, ...] | None, Regressors | None]:
     """Check `period` and `covariates`, and leave out rows that lack a covariate."""
     automatic = isinstance(options.period, str)
     if automatic and options.period != "auto":
@@ -92,8 +93,10 @@ def _with_terms(
         return series, periods, None
     series = _without(series, ~terms.complete, terms.missing_notes())
     observed = ~np.isnan(series.values)
-    DesignCache(terms, series.labels, observed, 3)  # refuses what cannot be fitted
-    return series, periods, terms.covariates
+    design = DesignCache(terms, series.labels, observed, 3)  # refuses a bad one
+    series = replace(series, notes=series.notes + design.notes)
+    rows = design.independent_covariates()
+    return series, periods, terms._replace(covariates=rows) if len(rows) else None
 
 
 def _only_rounding(values: Floats, origin: float) -> bool:
@@ -115,7 +118,7 @@ def observe(x: Any, options: SegmentOptions) -> Observed:
     """Check one series against the options, and pick out the values that count."""
     series, row = as_measured(x, movable=options.family is None)
     series, exposure = _as_rates(series, options)
-    series, periods, covariates = _with_terms(series, options)
+    series, periods, terms = _with_terms(series, options)
     length = len(series)
     positions = observed_positions(series, 3)
     n = positions.size
@@ -152,7 +155,8 @@ def observe(x: Any, options: SegmentOptions) -> Observed:
         positions,
         values,
         None if exposure is None else exposure[positions],
-        None if covariates is None else covariates[:, positions],
+        None if terms is None else terms.covariates[:, positions],
+        0 if terms is None else len(terms.given),
         periods,
         clock,
         _times(clock, positions),

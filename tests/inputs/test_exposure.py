@@ -190,8 +190,10 @@ def test_labels_are_kept_and_must_agree(call):
     pd = pytest.importorskip("pandas")
     table = pd.DataFrame({"faults": FAULTS, "hours": HOURS}, range(1990, 2020))
     assert call(table.faults, family="poisson", exposure=table.hours).label == 2008
-    with pytest.raises(ValueError, match="labels of exposure differ"):
-        call(table.faults, family="poisson", exposure=table.hours[::-1])
+    backwards = call(table.faults, family="poisson", exposure=table.hours[::-1])
+    assert backwards.shift == call(FAULTS, **RATES).shift
+    with pytest.raises(ValueError, match="labels of exposure differ.*no 1990"):
+        call(table.faults, family="poisson", exposure=table.hours[1:])
 
 
 @each_call

@@ -153,7 +153,6 @@ def test_a_neighbour_with_a_season_of_its_own(own, periods):
         ({"period": "yearly"}, "'auto', None"),
         ({"period": 40}, "too few cycles"),
         ({"covariates": np.ones(60)}, "collinear"),
-        ({"covariates": step(60, 30)}, "make a step"),
     ],
 )
 def test_terms_that_cannot_be_fitted_are_refused(how, message):
