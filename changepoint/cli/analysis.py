@@ -52,7 +52,7 @@ def _read_options(flags: argparse.Namespace) -> ReadOptions:
         missing=tuple(flags.missing),
         first_number=1,
         where=tuple(flags.where),
-        by=flags.by,
+        by=tuple(flags.by or ()),
         other_columns=tuple(other_columns),
     )
 

@@ -3,18 +3,16 @@
 import argparse
 import io
 import json
-import os
 import sys
 from collections.abc import Sequence
 
 from changepoint.cli.analysis import analyse
-from changepoint.cli.errors import BAD_INPUT, error_text
+from changepoint.cli.errors import BAD_INPUT, abandon, complain, error_text
 from changepoint.cli.options import parser
 from changepoint.cli.overview import Overview
 from changepoint.cli.pictures import picture_format, save_picture
 from changepoint.cli.progress import ProgressBar
 from changepoint.cli.report import Report
-from changepoint.reporting import prose
 
 SUCCESS = 0
 GATE_FAILED = 1
@@ -37,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:  # Python's own status, 1, would pass for a change
         problem = error_text(error)
     progress.clear()
-    print(f"changepoint: {prose.plain(problem)}", file=sys.stderr)
+    complain(problem)
     return BAD_INPUT
 
 
@@ -80,8 +78,6 @@ def _print(text: str) -> None:
     try:
         print(text, flush=True)
     except OSError as error:
-        # Python would try the same write again as it exits.
-        devnull = os.open(os.devnull, os.O_WRONLY)
-        os.dup2(devnull, sys.stdout.fileno())
+        abandon(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             raise OSError(error.errno, error.strerror, "standard output") from None

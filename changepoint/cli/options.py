@@ -5,10 +5,9 @@ import sys
 from typing import NoReturn
 
 from changepoint import __version__
-from changepoint.cli.errors import BAD_INPUT
+from changepoint.cli.errors import BAD_INPUT, complain
 from changepoint.cli.gate import MinimumChange
 from changepoint.inputs import arguments
-from changepoint.reporting import prose
 
 
 class CommandParser(argparse.ArgumentParser):
@@ -16,7 +15,8 @@ class CommandParser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         """Report a wrong flag."""
-        self.exit(BAD_INPUT, f"changepoint: {prose.plain(message)}. See --help.\n")
+        complain(f"{message}. See --help.")
+        self.exit(BAD_INPUT)
 
 
 def parser() -> CommandParser:
@@ -38,7 +38,7 @@ def _add_main_flags(flags: CommandParser) -> None:
     flags.add_argument(
         "file",
         metavar="FILE",
-        help="text, JSON or .xlsx, up to 256 MiB unpacked; - reads standard input",
+        help="text, JSON, .xlsx or Parquet, to 256 MiB unpacked; - is standard input",
     )
     flags.add_argument(
         "--column", metavar="NAME|NUMBER", help="the values; numbers count from 1"
@@ -110,7 +110,10 @@ def _add_table_flags(flags: CommandParser) -> None:
     )
     by_or_each = group.add_mutually_exclusive_group()
     by_or_each.add_argument(
-        "--by", metavar="NAME", help="the column that tells the series apart"
+        "--by",
+        metavar="NAME",
+        action="append",
+        help="the column that tells the series apart; repeat it for several",
     )
     by_or_each.add_argument(
         "--each", action="store_true", help="take each column of numbers as a series"

@@ -1,25 +1,26 @@
 """From the typed table to its series: one, one a group, one a column or one a row."""
 
 import itertools
+import shlex
 
 import numpy as np
 
 from changepoint.io import groups
 from changepoint.io.build_series import SeriesBuilder, SeriesCells
-from changepoint.io.cells import Cells, grouped
+from changepoint.io.cells import Cells
 from changepoint.io.date_forms import month_number, times_across
-from changepoint.io.groups import made_distinct, mixed_series_error
-from changepoint.io.messages import LONGEST_QUOTE, option
+from changepoint.io.groups import mixed_series_error
+from changepoint.io.keys import made_distinct, rows_by_name
+from changepoint.io.messages import option
 from changepoint.io.numbers import ParsedNumbers
 from changepoint.io.options import Name, Progress, ReadOptions
 from changepoint.io.select_columns import ColumnSelector
 from changepoint.io.typed_table import TypedTable
 from changepoint.note import Note
-from changepoint.series import Integers, Series
+from changepoint.series import Series
 
 COVARIATE = "a covariate or the exposure"
-TAKE_ALL = ", or take them all with "
-TAKE_EACH = TAKE_ALL + option("each", keyword="read_many")
+EACH = option("each", keyword="read_many")
 Plan = tuple[SeriesBuilder, dict[str, SeriesCells]]
 Outcomes = dict[str, list[Series] | ValueError]
 
@@ -37,14 +38,17 @@ class SeriesExtractor:
         self.notes = notes
         self.errors: dict[str, ValueError] = {}
         self.value = find(options.column)
-        self.by = find(options.by)
+        by = options.by if isinstance(options.by, tuple) else [options.by]
+        self.by = list(dict.fromkeys(find(*by)))
         self.time = find(*options.time or ())
         self.covariates = find(*options.other_columns)
         self._check_roles()
 
         where = [(find(name)[0], text) for name, text in options.where]
         self.rows = groups.selected(table, where, notes)
-        self.groups = self._grouped_rows(filtered=bool(where))
+        self.groups = {"": self.rows}
+        if self.by:
+            self.groups = rows_by_name(table, self.by, self.rows, notes)
         keys = self.by + [j for j, _ in where]
         largest = max(self.groups.values(), key=len)
         self.selector = ColumnSelector(table, largest, keys, self.by + self.covariates)
@@ -70,30 +74,36 @@ class SeriesExtractor:
             if set(roles[one]) & set(roles[other]):
                 raise ValueError(f"One column cannot be both {one} and {other}.")
 
-    def _grouped_rows(self, filtered: bool) -> dict[str, Integers]:
-        if not self.by:
-            return {"": self.rows}
-        key = self.table.column(self.by[0], self.rows if filtered else slice(None))
-        names, codes = key.distinct()
-        parts = (self.rows[at] for at in grouped(codes))
-        return dict(zip(made_distinct(names), parts, strict=True))
-
     def _check_groups(self, values: list[int]) -> None:
         """Refuse each group whose rows are really several series."""
-        keys = groups.possible_keys(self.table, self.taken + values)
+        table = self.table
+        keys = groups.possible_keys(table, self.taken + values)
         if not keys:
             return
         # With no one column of values, each column of numbers is a series, not a key.
         cyclic = self.selector.recurs & bool(values)
-        for name, rows in self.groups.items():
-            mixture = groups.mixture(self.table, rows, keys, self.time, cyclic)
+        clocks = [self.time]
+        if values and not self.time:  # mixed rows repeat a build, so it was not taken
+            clocks += [[j] for j in groups.counters(table, self.taken + values)]
+        varying = groups.varying(table, keys, list(self.groups.values()))
+        for (name, rows), varies in zip(self.groups.items(), varying, strict=True):
+            suspects = list(itertools.compress(keys, varies))
+            if not suspects:
+                continue
+            found = (groups.mixture(table, rows, suspects, t, cyclic) for t in clocks)
+            mixture = next(filter(None, found), None)
             if mixture is None:
                 continue
-            key, names = mixture
+            error = mixed_series_error(table, *mixture, self._by_flags(mixture[0]))
             if not self.by:
-                flag = option("by", key[:LONGEST_QUOTE], "by= of read_many")
-                raise mixed_series_error(key, names, TAKE_ALL + flag)
-            self.errors[name] = mixed_series_error(key, names)
+                raise error
+            self.errors[name] = error
+
+    def _by_flags(self, key: int) -> str:
+        """Spell the flags that tell the series apart by one more column."""
+        *given, last = (groups.typed_name(self.table, j) for j in [*self.by, key])
+        earlier = "".join(f"--by {shlex.quote(word)} " for word in given)
+        return earlier + option("by", last, "by= of read_many")
 
     def _builder(
         self, values: ParsedNumbers, rows: object, *more_time: Cells
@@ -105,15 +115,17 @@ class SeriesExtractor:
         covariates = [table.column(j, rows) for j in self.covariates]
         return SeriesBuilder(values, time, time_kind, time_name, *covariates)
 
-    def _row_names(self, times: dict[int, str]) -> tuple[str, list[str]]:
-        """Return the column that best names the rows, and its texts."""
+    def _row_names(self, times: dict[int, str]) -> tuple[int | None, list[str]]:
+        """Return the column that best names the rows, and their names."""
         table = self.table
-        others = self.by or [j for j in range(table.width) if j not in times]
-        texts = {table.names[j]: table.column(j, self.rows).texts() for j in others}
-        worded = {table.names[j] for j in others if table.kinds[j] == "text"}
+        if self.by:
+            names = {row: key for key, rows in self.groups.items() for row in rows}
+            return self.by[0], [names[row] for row in self.rows]
+        others = [j for j in range(table.width) if j not in times]
+        texts = {j: table.column(j, self.rows).texts() for j in others}
         if not texts:
-            return "NAME", [f"row {row + 1}" for row in self.rows]
-        key = max(texts, key=lambda name: (name in worded, len(set(texts[name]))))
+            return None, [f"row {row + 1}" for row in self.rows]
+        key = max(texts, key=lambda j: (table.kinds[j] == "text", len(set(texts[j]))))
         return key, texts[key]
 
     def _plan_rows(self, times: dict[int, str], many: bool) -> Plan:
@@ -121,7 +133,7 @@ class SeriesExtractor:
         table = self.table
         key, names = self._row_names(times)
         if self.rows.size > 1 and not many:
-            raise mixed_series_error(key, names, TAKE_EACH)
+            raise mixed_series_error(table, key, names, EACH)
         size = len(times)
         header_line = max(table.grid.lines[0, 0] - 1, 1)
         header = Cells.of(
@@ -161,6 +173,13 @@ class SeriesExtractor:
             series[key] = SeriesCells("monthly value", at, at)
         return self._builder(ParsedNumbers(cells, self.table.style), row, names), series
 
+    def _has_failed(self, j: int) -> bool:
+        """Tell whether a column with no numbers was meant to be a series."""
+        title = self.table.titles[j]
+        for_words = groups.REMARK.search(title) or title.startswith("unnamed:")
+        left_blank = self.table.kinds[j] == "empty" and title and not for_words
+        return bool(left_blank or self.selector.failed(j))
+
     def _value_columns(self, each: bool) -> list[int]:
         """Return the columns that are series."""
         table = self.table
@@ -176,14 +195,13 @@ class SeriesExtractor:
             raise ValueError(f"The file has no column of numbers to analyse{cause}.")
         self._check_groups(columns if len(columns) == 1 else [])
         if len(columns) > 1 and not each:
-            remedy = (
-                f"Choose one with {option('column')}{'' if self.by else TAKE_EACH}."
-            )
+            take_all = "" if self.by else f", or take them all with {EACH}"
+            remedy = f"Choose one with {option('column')}{take_all}."
             raise ValueError(
                 f"Several columns hold numbers: {table.listed(columns)}. {remedy}"
             )
         if each and not self.value:
-            columns += filter(self.selector.failed, others)
+            columns += filter(self._has_failed, others)
             unused = sorted(set(others) - set(columns))
             if unused:
                 text = f"Not read as series: {table.listed(unused)}."

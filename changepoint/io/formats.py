@@ -1,4 +1,4 @@
-"""From bytes to the table that they hold: text, a workbook's sheet, or JSON."""
+"""From bytes to the table that they hold: text, a workbook's sheet, JSON or Parquet."""
 
 import datetime
 import io
@@ -23,6 +23,26 @@ from changepoint.note import Note
 
 SHEET_ROWS = 2**20  # the most that Excel allows
 JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|(-?[\d.]+|null)\s*,))')
+PARQUET = b"PAR1"
+NETCDF_ROUTE = (
+    "NetCDF or HDF5, which is not read. To make a CSV of NetCDF, pip install xarray "
+    'netCDF4, and run: python -c "import sys, xarray; xarray.open_dataset(sys.argv[1])'
+    ".drop_dims(['bnds', 'nbnds', 'nv'], errors='ignore').to_dataframe()"
+    ".to_csv('out.csv')\" FILE"
+)
+CONVERTIBLE = {
+    b"\xd0\xcf\x11\xe0": (
+        "an old or a locked Excel workbook. Save it as .xlsx or CSV. Or, to make a CSV "
+        "of its first sheet, pip install pandas python-calamine, and run: python -c "
+        '"import sys, pandas; '
+        "pandas.read_excel(sys.argv[1], header=None, engine='calamine')"
+        ".to_csv('out.csv', header=False, index=False)\" FILE"
+    ),
+    b"CDF\x01": NETCDF_ROUTE,
+    b"CDF\x02": NETCDF_ROUTE,
+    b"CDF\x05": NETCDF_ROUTE,
+    b"\x89HDF": NETCDF_ROUTE,
+}
 
 
 def _text(cell: object) -> str:
@@ -129,6 +149,9 @@ def load(
     """Return the table that a file holds."""
     style = Style(options.decimal, options.missing, options.dayfirst)
     data = unpack(data, limit)
+    for signature, what in CONVERTIBLE.items():
+        if data.startswith(signature):
+            raise ValueError(f"The file is {what}")
     delimiter = None
     if data.startswith(ZIP):
         data, epoch = _sheet(data, options.sheet, limit)
@@ -136,6 +159,10 @@ def load(
         style = style._replace(epoch=epoch)
     elif options.sheet is not None:
         raise ValueError(f"The file is not a workbook. Leave out {option('sheet')}.")
+    elif data.startswith(PARQUET) and b"\0" in data:  # text may begin so, too
+        from changepoint.io.parquet import parquet_table  # needs an extra
+
+        return parquet_table(data, style, limit, notes)
     else:
         data = decode(data, options.encoding, notes)
         if JSON.match(data):

@@ -1,16 +1,17 @@
-"""Select the rows of a long table, group them, and notice series that are mixed."""
+"""Select the rows of a long table, and notice series that are mixed."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
 from changepoint.io.date_forms import DAYS, MONTHS
-from changepoint.io.messages import LONGEST_QUOTE, listed, option, quoted
-from changepoint.io.select_columns import CODE, COUNTER, MONTH, REVISION, YEAR
+from changepoint.io.keys import blank_rows_text, combined, listed_names, names_in
+from changepoint.io.messages import option, quoted
+from changepoint.io.select_columns import CODE, COUNTER, MONTH, REVISION, SERIAL, YEAR
 from changepoint.io.times import parse_labels
 from changepoint.io.typed_table import TypedTable, folded, matches
 from changepoint.note import Note
+from changepoint.reporting.prose import plain
 from changepoint.series import Booleans, Integers
 
 KEY = re.compile(
@@ -37,49 +38,72 @@ def selected(
     """Return the rows that have one of the wanted values in each named column."""
     kept = np.ones(table.height, bool)
     for j in dict(where):
-        names, codes = table.column(j).distinct()
+        names, codes = names_in(table, j, slice(None))
+        printed = list(map(plain, names))  # as a hint spells them
         found = []
-        for wanted in (value.strip() for k, value in where if k == j):
+        for wanted in (value for k, value in where if k == j):
+            exact = [at for at, name in enumerate(names) if name == wanted]
+            same = exact or matches(wanted.strip(), names) or matches(wanted, printed)
             near = [at for at, n in enumerate(names) if folded(n) == folded(wanted)]
-            same = matches(wanted, names)
             others = [names[at] for at in near if at not in same]
+            asked = listed_names([wanted])
             if others:
-                text = f"{listed(others)} was not taken for {quoted(wanted)}."
+                text = f"{listed_names(others)} was not taken for {asked}."
                 notes.append(Note(text, "similar-names"))
             if not same:
                 raise ValueError(
-                    f"No row has {quoted(wanted)} in {table.listed([j])}. Choose from "
-                    f"{listed(names)} with {option('where', 'NAME=VALUE')}."
+                    f"No row has {asked} in {table.listed([j])}. Choose from "
+                    f"{listed_names(names)} with {option('where', 'NAME=VALUE')}."
                 )
             found += same
+        if "" in names and names.index("") not in found:
+            blank = blank_rows_text(table.column(j), codes == names.index(""))
+            notes.append(Note(f"{blank}. Such rows went unused.", "unused-lines"))
         kept &= np.isin(codes, found)
     if not kept.any():
         raise ValueError(f"No row meets every condition of {option('where')}.")
     return np.flatnonzero(kept)
 
 
-def made_distinct(names: list[str]) -> list[str]:
-    """Add a number to each name that has been used before."""
-    names = [name or "(blank)" for name in names]
-    taken = set(names)
-    seen: Counter[str] = Counter()
-    for at, name in enumerate(names):
-        seen[name] += 1
-        while seen[name] > 1 and names[at] in taken:
-            names[at] = f"{name} ({seen[name]})"
-            if names[at] in taken:
-                seen[name] += 1
-        taken.add(names[at])
-    return names
+def typed_name(table: TypedTable, j: int) -> str:
+    """Return the word that picks a column in a flag: its name, or else its number."""
+    name = table.names[j]
+    usable = name.isprintable() and "=" not in name and not name.startswith("-")
+    return name if usable and table.names.count(name) == 1 else str(j + 1)
 
 
-def mixed_series_error(key: str, names: list[str], remedy: str = "") -> ValueError:
+def mixed_series_error(
+    table: TypedTable, j: int | None, names: list[str], remedy: str
+) -> ValueError:
     """Return the error that rows of several series were about to be blended."""
-    pick = option("where", f"{key[:LONGEST_QUOTE]}={names[0][:LONGEST_QUOTE]}")
+    count = f"The rows hold {len(names):,} series"
+    if j is None:
+        return ValueError(f"{count}, with no names. Take them all with {remedy}.")
+    pick = option("where", f"{typed_name(table, j)}={max(names, key=bool)}")
     return ValueError(
-        f"The rows hold {len(names):,} series, told apart by {quoted(key)}: "
-        f"{listed(names)}. Choose one with {pick}{remedy}."
+        f"{count}, told apart by {quoted(table.names[j])}: {listed_names(names)}. "
+        f"Choose one with {pick}, or take them all with {remedy}."
     )
+
+
+def counters(table: TypedTable, taken: list[int]) -> list[int]:
+    """Return the columns, such as a build's number, that may stand in for a time."""
+    return [
+        j
+        for j, title in enumerate(table.titles)
+        if j not in taken
+        and title not in EITHER
+        and (SERIAL.fullmatch(title) or REVISION.fullmatch(title))
+    ]
+
+
+def varying(table: TypedTable, keys: list[int], groups: list[Integers]) -> Booleans:
+    """Tell, for each group and each key, whether the key varies within the group."""
+    rows = np.concatenate(groups)
+    starts = np.cumsum([0, *map(len, groups[:-1])])
+    codes = np.column_stack([names_in(table, j, rows)[1] for j in keys])
+    least = np.minimum.reduceat(codes, starts)
+    return np.asarray(least < np.maximum.reduceat(codes, starts))
 
 
 def possible_keys(table: TypedTable, taken: list[int]) -> list[int]:
@@ -107,13 +131,20 @@ def _restarts(table: TypedTable, rows: Integers, time: int, codes: Integers) -> 
     return len(directions_within_key) == 1 and len(directions_overall) > 1
 
 
-def _time_codes(table: TypedTable, rows: Integers, time: list[int]) -> Integers:
-    """Return a code for each row's time, counting the distinct times from 0."""
-    moments = np.zeros(rows.size, np.intp)
-    for j in time:
-        _, codes = table.column(j, rows).distinct()
-        _, moments = np.unique(moments * rows.size + codes, return_inverse=True)
-    return moments
+def _is_setting(pairs: Integers, repeats: Integers, count: int) -> bool:
+    """Tell a setting, which is crossed evenly with the times, from a measurement.
+
+    Each value is judged from its first time to its last, as settings come and go.
+    """
+    moments, codes = np.divmod(pairs, count)
+    first = np.full(count, moments.max())
+    last = np.zeros(count, np.intp)
+    np.minimum.at(first, codes, moments)
+    np.maximum.at(last, codes, moments)
+    spans = last - first + 1
+    crossed = pairs.size > spans.sum() * 2 / 3 and np.median(spans) > 1
+    even = np.bincount(repeats).max() >= 0.9 * pairs.size  # a run may be done again
+    return bool(crossed and even)
 
 
 def mixture(
@@ -122,12 +153,12 @@ def mixture(
     keys: list[int],
     time: list[int],
     cyclic: Booleans,
-) -> tuple[str, list[str]] | None:
+) -> tuple[int, list[str]] | None:
     """Return a column that shows the rows to be several series, and their names.
 
     With no time, a column of numbers needs a key's name or to be marked `cyclic`.
     """
-    moments = _time_codes(table, rows, time)
+    moments = combined([table.column(j, rows).distinct()[1] for j in time], rows.size)
     time_count = moments.max() + 1
     for j in keys:
         named = KEY.search(table.titles[j])
@@ -135,7 +166,7 @@ def mixture(
         may_be_setting = time_count < rows.size if time else cyclic[j]
         if not (named or is_text or may_be_setting):
             continue
-        names, codes = table.column(j, rows).distinct()
+        names, codes = names_in(table, j, rows)
         count = len(names)
         if not 1 < count <= rows.size / 2:
             continue
@@ -149,16 +180,16 @@ def mixture(
         turns = np.array_equal(codes, np.arange(rows.size) % count)
         if is_text:
             apart = named or turns or not time or _restarts(table, rows, time[0], codes)
-            mixed = shared or (apart and "" not in names)
+            stray_spaces = len({name.strip() for name in names}) == 1 and not turns
+            mixed = shared or (apart and "" not in names and not stray_spaces)
         elif named and all(map(str.isdigit, names)):
             mixed = shared or turns or np.all(np.diff(codes) >= 0)
-        elif time:  # settings are crossed evenly with the times; measurements are not
-            crossed = pairs.size > count * time_count * 2 / 3
-            mixed = shared and crossed and not np.ptp(repeats)
+        elif time:
+            mixed = shared and _is_setting(pairs, repeats, count)
         else:
             start = 1 if names[0] == "1" else 0
             counts_repeats = names == [str(start + k) for k in range(count)]
             mixed = turns and not counts_repeats
         if mixed:
-            return table.names[j], names
+            return j, names
     return None

@@ -21,5 +21,5 @@ class ReadOptions(NamedTuple):
     missing: tuple[str, ...] = ()
     first_number: int = 0  # the number that the user gives to the first column
     where: tuple[tuple[Name, str], ...] = ()  # several values of a column mean any
-    by: Name | None = None
+    by: Name | tuple[Name, ...] | None = None  # one key, or several
     other_columns: tuple[Name, ...] = ()  # covariates and the exposure

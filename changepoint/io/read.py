@@ -53,12 +53,13 @@ def _checked_options(path: object, **given: Any) -> ReadOptions:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must name a file, not be a {type(path).__name__}.")
     given = {name: value for name, value in given.items() if value is not None}
-    for name in ("column", "sheet", "by"):
+    for name in ("column", "sheet"):
         if name in given:
             given[name] = _checked_name(name, given[name])
-    if "time" in given:
-        parts = _as_list(given["time"])
-        given["time"] = [_checked_name("time", part) for part in parts]
+    for name in ("time", "by"):
+        if name in given:
+            parts = _as_list(given[name])
+            given[name] = tuple(_checked_name(name, part) for part in parts)
     arguments.choice("decimal", given.get("decimal", "."), get_args(DecimalMark))
     arguments.flag("dayfirst", given.get("dayfirst", False))
     given["where"] = _checked_conditions(given.get("where", {}))
@@ -78,7 +79,7 @@ def read_series(
     missing: str | float | Iterable[str | float] = (),
     where: Mapping[Any, object] | None = None,
 ) -> Series:
-    """Read one series from a text table, an Excel workbook or JSON records.
+    """Read one series from a text table, an Excel workbook, Parquet or JSON records.
 
     What is left out is worked out from the file. Where the file is ambiguous, the
     error or a note names the argument that settles it.
@@ -137,7 +138,7 @@ def read_many(
     path: FilePath,
     column: str | int | None = None,
     *,
-    by: str | int | None = None,
+    by: str | int | Sequence[str | int] | None = None,
     time: str | int | Sequence[str | int] | None = None,
     decimal: DecimalMark | None = None,
     dayfirst: bool | None = None,
@@ -148,10 +149,11 @@ def read_many(
 ) -> dict[str, Series]:
     """Read every series of a table, as ``{name: series}`` in the file's order.
 
-    `by` names the column that tells the series of a long table apart. Without it, each
+    `by` names the column that tells the series of a long table apart, or several: with
+    ``by=("name", "size")`` a series is named as in ``"decode, 10"``. Without it, each
     column of numbers is a series, or each row if the times run across the top. The
     other arguments are those of :func:`read_series`. A series that cannot be read
-    raises a ``ValueError`` that names it.
+    raises a ``ValueError`` that names it, and so does a row whose name is blank.
 
     Examples
     --------

@@ -1,4 +1,8 @@
 import json
+import os
+import re
+import shlex
+import subprocess
 import sys
 from xml.etree import ElementTree
 
@@ -6,7 +10,7 @@ import numpy as np
 import pytest
 from support import noise, step
 
-from changepoint.cli import progress
+from changepoint.cli import command, progress
 
 GATE = "--by", "name", "--fail-on-change"
 
@@ -119,3 +123,31 @@ def test_a_bar_shows_how_far_it_has_got(run, monkeypatch):
     monkeypatch.setattr(progress, "DELAY", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "[############------------] 50%" in run(long(suite(4)), "--by", "name")[2]
+
+
+def test_by_may_be_repeated_and_may_come_before_the_file(tmp_path, capsys):
+    series = {"a,1": 50 + noise(0, 40), "a,2": 50 + noise(1, 40) + step(40, 20, 9)}
+    path = tmp_path / "data.csv"
+    path.write_text(long(series).replace("name", "name,size"))
+    assert command.main(["--fail-on-change", "--by", "name", "--by", "size", str(path)])
+    assert re.search(r"^a, 2 .* rose", capsys.readouterr().out, re.MULTILINE)
+
+
+@pytest.mark.parametrize("column", ["name", "a=b", "-k", "long " * 12 + "name"])
+@pytest.mark.parametrize("stem", ["org.example." * 30, "it's $x=1 ", "a\x1bb"])
+def test_the_flags_in_a_hint_work(column, stem, run):
+    series = {stem + name: x for name, x in suite(2).items()}
+    text = long(series).replace("name", column, 1)
+    hints = re.findall(r"with (--.*?) \(\w+=", run(text)[2])
+    one, both = (run(text, *shlex.split(hint))[1] for hint in hints)
+    assert one.startswith("Read 40 values") and both.startswith("0 of 2 series")
+
+
+@pytest.mark.parametrize("flag", ["--json", "--no-such-flag"])
+def test_bad_input_is_status_2_when_nobody_listens(flag, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "changepoint", tmp_path / "absent.csv", flag]
+    status = subprocess.run(line, stdout=writer, stderr=writer).returncode
+    os.close(writer)
+    assert status == 2
