@@ -26,19 +26,35 @@ ZONES = {
     "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8,
     "PDT": -7, "JST": 9,
 }  # fmt: skip
+_ZONE = r"""(?:\s*(?P<zone>Z|[A-Z]{2,3}[TC]))?
+    (?:\s*(?P<sign>[-+−])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?(?:\ UTC)?)?"""
 CLOCK = re.compile(
     r"""T?(?<!9)(?P<hour>99?):(?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9+))?)?
-    (?:\s*(?P<half>[AaPp])\.?[Mm]\.?)?
-    (?:\s*(?P<zone>Z|[A-Z]{2,3}[TC]))?
-    (?:\s*(?P<sign>[-+−])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?(?:\ UTC)?)?""",
+    (?:\s*(?P<half>[AaPp])\.?[Mm]\.?)?"""
+    + _ZONE,
     re.VERBOSE,
 )
+# After a T the colons are optional, and any last unit may have a fraction.
+ISO_CLOCK = re.compile(
+    r"""(?<=9)[Tt](?P<hour>99)(?::?(?P<minute>99)(?::?(?P<second>99))?)?
+    (?:[.,](?P<fraction>9+))?"""
+    + _ZONE
+    + r"\s*$",
+    re.VERBOSE,
+)
+LATE_ZONE = re.compile(rf"(?<=\ 9999)(?=\ \S){_ZONE}\s*$", re.VERBOSE)  # as git puts it
 FIXED = [
     re.compile(rf"\s*{pattern}\s*")
     for pattern in (
         r"(?P<year>9999)(?P<month>99)(?P<day>99)"
         r"(?:[T_]?(?P<hour>99)(?P<minute>99)?(?P<second>99)?Z?)?",
-        r"(?P<year>9999)[-/M](?P<month>99?)",
+        r"(?P<year>9999)(?:[-/]|[- ]?M)(?P<month>99?)",
+        r"(?P<year>9999)-(?P<yearday>999)",
+        r"(?P<year>9999)(?P<yearday>999)T",
+        r"(?P<year>9999)-?W(?P<week>99)-?(?P<weekday>9)",
+        r"(?P<year>9999)[- /]?(?i:w|wk|week) ?(?P<week>99?)",
+        r"(?i:w|wk|week) ?(?P<week>99?),?[- /](?P<year>9999)",
+        r"(?P<unix>9{9,10}) [-+]9999",  # git's raw form, which is in UTC already
         r"(?P<month>99?)[-/](?P<year>9999)",
         r"(?P<year>9999)[- :/]?[Qq](?P<quarter>9)",
         r"[Qq](?P<quarter>9)[- /]?(?P<year>9999)",
@@ -50,6 +66,7 @@ PACKED = re.compile(
     r"(1[6-8](?=.{6}$)|19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])"
     r"(([01]\d|2[0-4])([0-5]\d){0,2})?"
 )
+ORDINAL = re.compile(r"(1[6-9]|2[01])\d\d-?(?!000)([0-2]\d\d|3[0-5]\d|36[0-6])")
 YEAR_NAME = re.compile(r"(?:FY|YR|[XY])? ?((?:1[5-9]|2[01])\d\d)(?:\.0| \[YR\d+\])?")
 
 
@@ -106,13 +123,20 @@ def _with_month_name(shape: str) -> DateForm | None:
     return None
 
 
-def _with_clock(clock: re.Match[str], date: DateForm) -> DateForm:
+def _with_clock(clock: re.Match[str], zone: re.Match[str], date: DateForm) -> DateForm:
+    half = clock.groupdict().get("half")
     return date._replace(
-        spans=date.spans | _spans(clock),
-        afternoon=clock["half"] in "Pp" if clock["half"] else None,
-        zone_hours=0 if clock["sign"] else ZONES.get(clock["zone"]),
-        zone_sign=1 if clock["sign"] in ("+", None) else -1,
+        spans=date.spans | _spans(clock) | _spans(zone),
+        afternoon=half in "Pp" if half else None,
+        zone_hours=0 if zone["sign"] else ZONES.get(zone["zone"]),
+        zone_sign=1 if zone["sign"] in ("+", None) else -1,
     )
+
+
+def _blanked(shape: str, found: re.Match[str], kept: int = 0) -> str:
+    """Blank out a match, but for its first letters, so that other spans stay put."""
+    start = found.start() + kept
+    return shape[:start] + " " * (found.end() - start) + shape[found.end() :]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -120,17 +144,33 @@ def date_form(shape: str) -> DateForm | None:
     """Analyse a shape, or return None if it is not a date."""
     if len(shape) >= LONGEST:
         return None
-    # Blank out the time of day and the weekday, so that the other spans stay put.
-    clock = CLOCK.search(shape)
+    clock = zone = ISO_CLOCK.search(shape) or CLOCK.search(shape)
     if clock:
-        shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
+        late_zone = LATE_ZONE.search(shape, clock.end())
+        # Only its T tells a packed ordinal date from a number.
+        shape = _blanked(shape, clock, kept=shape.startswith("9999999T"))
+        if late_zone:
+            zone = late_zone
+            shape = _blanked(shape, late_zone)
     lead = re.match(r"\s*([A-Za-z]+)\.?,?", shape)
     if lead and _position(lead[1], DAYS):
-        shape = " " * lead.end() + shape[lead.end() :]
+        shape = _blanked(shape, lead)
     attempts = (pattern.fullmatch(shape) for pattern in FIXED)
     found = next(filter(None, attempts), None)
     form = DateForm(_spans(found)) if found else _with_month_name(shape)
-    return _with_clock(clock, form) if form and clock else form
+    if form and clock and form.month and "day" not in form.spans:
+        return None  # in "Mar 27 09:22" the 27 is a day, and the year is left out
+    return _with_clock(clock, zone, form) if form and clock and zone else form
+
+
+def months_spanned(shape: str) -> int:
+    """Return 12 for the shape of a year, 3 for a quarter, 1 for a month, or else 0."""
+    if shape == "9999":
+        return 12
+    form = date_form(shape)
+    if form is None or set(form.spans) - {"year", "quarter", "month"}:
+        return 0
+    return 3 if "quarter" in form.spans else 1
 
 
 def is_date(cell: str) -> bool:

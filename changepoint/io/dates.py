@@ -1,25 +1,34 @@
 """A column of text to dates, with the order of day and month decided for all of it."""
 
-import datetime
+import re
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from changepoint.io.calendars import (
+    SECONDS_A_DAY,
+    calendar_days,
+    full_years,
+    ordinal_days,
+    seconds_of_day,
+    week_starts,
+)
+from changepoint.io.calendars import Times as Times
 from changepoint.io.cells import Bytes, Cells
-from changepoint.io.date_forms import DateForm, date_form
+from changepoint.io.date_forms import DateForm, date_form, months_spanned
 from changepoint.io.messages import century_note, option
 from changepoint.io.numbers import whole_numbers
 from changepoint.note import Note
 from changepoint.series import Booleans, Integers
 
-Times = NDArray[Any]
 Fields = dict[str, NDArray[Any]]
 ORDER_OPTIONS = "--dayfirst or --monthfirst (dayfirst= in Python)"
-SECONDS_A_DAY = 86_400
 FRACTION_DIGITS = 6  # microseconds
 CLEARLY_MORE_UNEVEN = 5
+WEEK_NAME = re.compile(r"(?i)week|yyyy-?ww|woche|semaine|semana")
+YEAR_ALONE = DateForm({"year": (0, 4)}, month=1)
 
 
 def _fill_fields(
@@ -28,17 +37,32 @@ def _fill_fields(
     """Set the fields of the cells `at`, which all have one shape."""
     for name, (start, end) in form.spans.items():
         first_digit = shape.count("9", 0, start)
-        length = min(end - start, FRACTION_DIGITS)
+        length = min(end - start, FRACTION_DIGITS if name == "fraction" else end)
         field_digits = digits[first_digit : first_digit + length]
+        if name == "unix" and name not in fields:
+            fields[name] = fields[name].astype(np.int64)
         fields[name][at] = whole_numbers(field_digits)
         if name == "fraction":
             fields[name][at] *= 10 ** (FRACTION_DIGITS - len(field_digits))
+    if "unix" in form.spans:
+        return
+    if "fraction" in form.spans and "second" not in form.spans:
+        unit = 60 if "minute" in form.spans else 3600
+        micro = unit * fields["fraction"][at].astype(np.int64)
+        seconds, fields["fraction"][at] = np.divmod(micro, 10**FRACTION_DIGITS)
+        minutes, fields["second"][at] = np.divmod(seconds, 60)
+        fields["minute"][at] += minutes
     if form.month:
         fields["month"][at] = form.month
     if "quarter" in form.spans:
         fields["month"][at] = 3 * fields["quarter"][at] - 2
     if "first" in form.spans:
         fields["either_order"][at] = 1
+    elif "week" in form.spans:
+        fields["by_week"][at] = 1
+        fields["weekday"][at] += "weekday" not in form.spans
+    elif "yearday" in form.spans:
+        fields["by_yearday"][at] = 1
     elif "day" not in form.spans:
         fields["dayless"][at] = 1
     year_start, year_end = form.spans["year"]
@@ -55,38 +79,21 @@ def _fields(column: Cells) -> Fields:
     """Read the digits of each field, for all the cells of one shape at once."""
     fields: Fields = defaultdict(lambda: np.zeros(column.sizes.size, np.int32))
     dated = np.ones(column.sizes.size, bool)
-    for shape, rows, digits in column.shapes():
-        form = date_form(shape)
+    shapes = list(column.shapes())
+    # Agencies stack years, quarters and months in one column.
+    periods = all(months_spanned(shape) for shape, _, _ in shapes)
+    for shape, rows, digits in shapes:
+        form = YEAR_ALONE if periods and shape == "9999" else date_form(shape)
         if form is None:
             dated[rows] = False
             continue
         contiguous = np.ptp(rows) < rows.size
         at = slice(rows[0], rows[-1] + 1) if contiguous else rows  # a slice is faster
         _fill_fields(fields, at, shape, form, digits)
+    if "unix" in fields:
+        dated &= fields["unix"] > 0
     column.require(dated, f"is not a date. Correct it, or set {option('time')}.")
     return dict(fields)
-
-
-def full_years(years: Integers, short: Booleans) -> Integers:
-    """Give two-digit years the centuries that keep them in order and in the past."""
-    unwrapped = np.unwrap(years % 100, period=100).astype(np.intp)
-    if short.all():
-        centuries = (datetime.date.today().year + 1 - unwrapped.max()) // 100
-    else:
-        centuries = (years - unwrapped)[~short][0] // 100
-    return np.where(short, unwrapped + 100 * centuries, years)
-
-
-def calendar_days(year: Any, month: Any, day: Any) -> tuple[Times, Booleans]:
-    """Return the days, and which of them exist."""
-    # Converting months to days is slow, so do it once for each month in the range.
-    months = 12 * (np.clip(year, 0, 9999) - 1970) + np.clip(month, 1, 12) - 1
-    firsts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]")
-    months -= months.min()
-    lengths = np.diff(firsts).astype(np.int8).take(months)
-    real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= lengths)
-    days = firsts.view(np.int64).take(months) + (day - 1)
-    return days.view("M8[D]"), real & (year >= 0) & (year <= 9999)
 
 
 def _days_in_order(fields: Fields, order: str) -> tuple[Times, Booleans]:
@@ -102,7 +109,30 @@ def _days_in_order(fields: Fields, order: str) -> tuple[Times, Booleans]:
         day = np.where(either, parts["d"], day)
     if "short_year" in fields:
         year = full_years(year, fields["short_year"] > 0)
-    return calendar_days(year, month, day)
+    days, real = calendar_days(year, month, day)
+    if "by_yearday" in fields:
+        at = fields["by_yearday"] > 0
+        days[at], real[at] = ordinal_days(year[at], fields["yearday"][at])
+    if "by_week" in fields:
+        at = fields["by_week"] > 0
+        days[at] = fields["week_start"] + (fields["weekday"][at] - 1)
+        real[at] = (fields["weekday"][at] >= 1) & (fields["weekday"][at] <= 7)
+    return days, real
+
+
+def _find_weeks(column: Cells, fields: Fields, notes: list[Note]) -> None:
+    """Set the first day of each week. Under a week's name, 2021-05 is one too."""
+    numbered = {"year", "month", "dayless"} == set(fields)
+    if numbered and WEEK_NAME.search(column.name):
+        if not re.search(r"[^\W\d]", column.text(0)):
+            fields["week"] = fields.pop("month")
+            fields["by_week"] = fields["weekday"] = fields.pop("dayless")
+    if "by_week" not in fields:
+        return
+    at = fields["by_week"] > 0
+    year, week = fields["year"][at], fields["week"][at]
+    fields["week_start"], real = week_starts(year, week, column.name, notes)
+    column.take(at).require(real, "is not a week of that year.")
 
 
 def _disorder(days: Times) -> tuple[bool, float]:
@@ -168,6 +198,10 @@ def _likeliest_days(column: Cells, valid: dict[str, Times], notes: list[Note]) -
 def parse_dates(column: Cells, dayfirst: bool | None, notes: list[Note]) -> Times:
     """Return the times, in the coarsest unit that holds them."""
     fields = _fields(column)
+    if "unix" in fields:
+        notes.append(Note("The times were read as Unix times, in UTC.", "unix-times"))
+        return fields["unix"].view("M8[s]")
+    _find_weeks(column, fields, notes)
     days = _days(column, fields, dayfirst, notes)
     if "short_year" in fields:
         first_year = days.min().astype("M8[Y]")
@@ -185,8 +219,11 @@ def _with_time_of_day(
     hour = fields["hour"]
     minute = fields.get("minute", 0)
     second = fields.get("second", 0)
-    column.require((hour < 25) & (minute < 60) & (second < 61), "is not a time of day.")
-    seconds = 3600 * hour + 60 * (minute - fields.get("offset", 0)) + second
+    seconds = seconds_of_day(column, hour, minute, second)
+    past_midnight = (hour == 24) & (fields.get("fraction", 0) > 0)
+    no_zone = (fields.get("zone_hour", 0) > 23) | (fields.get("zone_minute", 0) > 59)
+    column.require(~(past_midnight | no_zone), "is not a time of day.")
+    seconds -= 60 * fields.get("offset", 0)
     if np.any(fields.get("offset", 0)):
         text = "The times have zones, and are given here in UTC."
         notes.append(Note(text, "time-zones"))

@@ -1,21 +1,42 @@
 """Decide which columns are the time, and which are values."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
-from changepoint.io.cells import is_missing
-from changepoint.io.date_forms import is_clock, month_number
+from changepoint.io.cells import is_missing, shape_of
+from changepoint.io.date_forms import date_form
+from changepoint.io.date_parts import (
+    CODED,
+    FINER,
+    FRACTIONAL,
+    LIMITS,
+    NAMES,
+    PERIOD,
+    USUAL_NEXT,
+    named_part,
+    periods_across,
+    spelled_part,
+)
+from changepoint.io.dates import WEEK_NAME
 from changepoint.io.numbers import ParsedNumbers
-from changepoint.io.times import DAY
+from changepoint.io.times import (
+    DATE_NAME,
+    ORDINAL_NAME,
+    UNIX_UNITS,
+    counts_days,
+    is_vague_date,
+    packed_days,
+)
 from changepoint.io.typed_table import TypedTable, sample_size
 from changepoint.series import Floats, Integers
 
-YEAR = re.compile(
-    r"(water |calendar |fiscal )?(years?|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|år)"
-)
-MONTH = re.compile(r"months?|mon?|mm|mn|mth|monat|mois|mes|mês|mese|quarter|qtr")
-CLOCK = [(re.compile("hours?|hr|hh"), 24), (re.compile("minutes?|min|mm|mi"), 59)]
+YEAR = NAMES["year"]
+MONTH = re.compile(f"{NAMES['month'].pattern}|{NAMES['quarter'].pattern}")
+# These may as well be measurements, so they are parts only where times repeat.
+DOUBTFUL = ("week", "weekday", "yearday", "season", "hhmm", "second", "clock")
+DURATION = re.compile("time|(hour|minute|second)s|sec")  # or a time of day
 SERIAL = re.compile(
     r"#|i|id|idx|no\.?|nr\.?|unnamed: 0|(row|run|build|obs|sample|step|iter(ation)?|seq"
     r"|trial|rep(licate|eat|etition)?|attempt)( ?(id|#|no\.?|num(ber)?))?"
@@ -79,31 +100,84 @@ class ColumnSelector:
             return False
         return _in_order(values, False) and 1500 <= values.min() <= values.max() <= 2200
 
-    def _next_part(self, parts: list[int], name: re.Pattern[str], last: int) -> bool:
-        """Add the column that gives the next part of a date, if there is one."""
-        earlier = list(zip(*map(self._texts, parts), strict=True))
-        # With no sure name to go by, it must be needed to tell the rows apart.
-        needed = len(set(earlier)) < 0.6 * len(earlier)
-        follows = needed and last < 366 and len(self._free) > len(parts) + 1
-        allowed = range(1 if name in (MONTH, DAY) else 0, last + 1)
-        for j in self._free:
-            if j in parts:
-                continue
-            title = self._titles[j]
-            if self._kinds[j] == "number":
-                named = name.fullmatch(title) and (needed or last < 366)
-                adjacent = follows and not title and j == parts[-1] + 1
-                fits = bool(
-                    (named or adjacent) and np.isin(self._numbers(j), allowed).all()
-                )
+    def _repeats(self, columns: list[int], share: float) -> bool:
+        """Tell whether fewer than a share of the rows differ in these columns."""
+        rows = list(zip(*map(self._texts, columns), strict=True))
+        return len(set(rows)) < share * len(rows)
 
-            else:
-                may_be_spelled = self._kinds[j] == "text" and name is MONTH
-                fits = may_be_spelled and all(map(month_number, self._texts(j)))
-            if fits:
-                parts.append(j)
-                return True
-        return False
+    def _holds(self, j: int, part: str) -> bool:
+        """Tell whether the numbers of a column could be one part of a time."""
+        values = self._numbers(j)
+        low, high = LIMITS.get(part, (0, -1))
+        fits = (values >= low) & (values <= high)
+        if part not in FRACTIONAL:
+            fits &= values % 1 == 0
+        elif part == "hour":  # of a clock, not of sunshine; or else written as hhmm
+            fits &= values * 4 % 1 == 0
+            return bool(fits.all()) or (values.max() >= 100 and self._holds(j, "hhmm"))
+        if part == "hhmm":
+            fits &= values % 100 < 60
+        return bool(fits.all())
+
+    def _part_in(self, j: int, parts: dict[str, int], last: str) -> str:
+        """Return the part of a time that a column gives, after the part `last`."""
+        title = self._titles[j]
+        part = named_part(title, list(parts))
+        if self._kinds[j] == "text":
+            texts = [text for text in self._texts(j) if text]
+            spelled = spelled_part(texts)
+            # M1 and W2 may as well name series.
+            coded = CODED.fullmatch(texts[0].casefold()) and spelled != "quarter"
+            trusted = not coded or part == spelled or PERIOD.fullmatch(title)
+            return spelled if trusted else ""
+        if self._kinds[j] != "number" or not self._numbers(j).size:
+            return ""
+        if part == "day" and last != "month":
+            part = "weekday" if last == "week" else "yearday"
+        unnamed = not title and j == parts[last] + 1 and last not in ("date", "minute")
+        if unnamed and len(self._free) > len(parts) + 1:
+            whole = not np.any(self._numbers(j) % 1)
+            if whole and self._repeats(list(parts.values()), 0.6):
+                part = USUAL_NEXT.get(last, "")
+                return (
+                    part
+                    if self._numbers(j).max() < 100 and self._holds(j, part)
+                    else ""
+                )
+        if DURATION.match(title) and not self._runs_within(j, list(parts.values())):
+            return ""
+        return part if self._holds(j, part) else ""
+
+    def _runs_within(self, j: int, columns: list[int]) -> bool:
+        """Tell whether a column runs one way while some others stay the same."""
+        times = np.array(list(map(self._texts, columns)))
+        same = np.all(times[:, 1:] == times[:, :-1], axis=0)
+        steps = np.diff(self._values[:, j])[same]
+        return not (np.any(steps > 0) and np.any(steps < 0))
+
+    def _with_finer_parts(self, first: str, column: int) -> list[int]:
+        """Return a column of years or dates, and those that refine it step by step."""
+
+        def chains(parts: dict[str, int], last: str) -> Iterator[dict[str, int]]:
+            used = list(parts.values())
+            found = {
+                self._part_in(j, parts, last): j
+                for j in reversed(self._free)
+                if j not in used
+            }
+            needed = self._repeats(used, 1 if last == "date" else 0.6)
+            for part in FINER.get(last, ()):
+                if part in found and (
+                    needed or not (part in DOUBTFUL or last == "date")
+                ):
+                    yield from chains(parts | {part: found[part]}, part)
+            yield parts
+
+        def distinct_times(parts: dict[str, int]) -> int:
+            return len(set(zip(*map(self._texts, parts.values()), strict=True)))
+
+        best = max(chains({first: column}, first), key=distinct_times)
+        return list(best.values())
 
     def _is_counter(self, j: int) -> bool:
         title = self._titles[j]
@@ -126,45 +200,70 @@ class ColumnSelector:
             return cycles or _in_order(values, strictly=False)
         return rivals and self._steady[j] and (j == self._first or self._rows.size > 9)
 
-    def _date_and_clock(self, dates: list[int], texts: list[int]) -> list[int]:
+    def _date_and_clock(self, dates: list[int]) -> list[int]:
         """Return the best column of dates, and a time of day if its days repeat."""
 
-        def faults(j: int) -> tuple[bool, bool]:
+        def faults(j: int) -> tuple[bool, bool, bool]:
             days = self._texts(j)
             poor = len(set(days)) == 1 or any(map(is_missing, days))
-            return poor, bool(CODE.search(self._titles[j]))
+            form = date_form(shape_of(days[0]))
+            second_best = bool(form and {"week", "yearday"} & set(form.spans))
+            return poor, bool(CODE.search(self._titles[j])), second_best
 
         best = min(dates, key=faults)
-        days = self._texts(best)
-        if len(set(days)) == len(days) or ":" in days[0]:
+        form = date_form(shape_of(self._texts(best)[0]))
+        if form and {"hour", "unix"} & set(form.spans):
             return [best]
-        clocks = [j for j in texts if all(map(is_clock, self._texts(j)))]
-        return [best, *clocks[:1]]
+        return self._with_finer_parts("date", best)
 
-    def _date_parts(self, year: int) -> list[int]:
-        """Return a column of years, and those of the month, day and so on."""
-        parts = [year]
-        monthly = self._next_part(parts, MONTH, 12)
-        if self._next_part(parts, DAY, 31 if monthly else 366):
-            for name, last in CLOCK:
-                if not self._next_part(parts, name, last):
-                    break
-        return parts
+    def _is_numbered_date(self, j: int) -> bool:
+        """Tell whether name and numbers both say dates, in whatever order they are."""
+        title = self._titles[j]
+        values = self._numbers(j)
+        if not values.size or not (
+            ORDINAL_NAME.search(title) or WEEK_NAME.search(title)
+        ):
+            return False
+        if packed_days(values, title, []) is not None:
+            return True
+        unix = any(
+            1e9 <= values.min() / s <= values.max() / s < 4e9 for s in UNIX_UNITS
+        )
+        days = counts_days(values, title, self._table.style.epoch)
+        return bool(DATE_NAME.search(title)) and (unix or days)
+
+    def periods_across(self, year: int) -> dict[int, str]:
+        """Return the columns that divide each row's year, with the period of each.
+
+        With no header, twelve columns of numbers after the years are the months.
+        """
+        table = self._table
+        if table.headers:
+            return periods_across(table.names)
+        numeric = self._kinds == ["number"] * 13
+        if numeric and year == 0 and self.is_year(year) and self._steady[year]:
+            return {month: str(month) for month in range(1, 13)}
+        return {}
 
     def time(self, value: list[int]) -> list[int]:
         """Return the columns that label the observations; there may be none."""
         numeric = self._of_kind("number", value)
         texts = self._of_kind("text", value)
         dates = self._of_kind("date", value)
-        if dates and (numeric or value):
-            return self._date_and_clock(dates, texts)
         self._free = [j for j in self._free if j not in value]
+        if dates and (numeric or value):
+            parts = self._date_and_clock(dates)
+            return parts if value or set(numeric) - set(parts) else parts[:-1]
         if value or len(numeric) > 1:
             for j in filter(self.is_year, numeric):
-                parts = self._date_parts(j)
+                parts = self._with_finer_parts("year", j)
                 leaves_values = value or set(numeric) - set(parts)
                 return parts if leaves_values else parts[:-1]
-            for j in filter(self._is_counter, numeric):
+            for is_time in (self._is_counter, self._is_numbered_date):
+                for j in filter(is_time, numeric):
+                    return [j]
+        for j in texts:
+            if any(map(is_vague_date, self._texts(j)[:5])):
                 return [j]
         for j in texts:
             distinct = j == self._first and len(set(self._texts(j))) == self._rows.size
@@ -192,8 +291,17 @@ class ColumnSelector:
             for j in self._of_kind("number", taken) or packed
             if not (self._counts_rows(j, rivals) or YEAR.fullmatch(self._titles[j]))
         ]
+        if len(time) > 1:
+            numeric = [j for j in numeric if not self._restates_time(j)] or numeric
         plausible = [j for j in numeric if not self._is_counter_or_code(j)]
         return plausible or numeric
+
+    def _restates_time(self, j: int) -> bool:
+        """Tell whether a column is a part of the time that the others made needless."""
+        title = self._titles[j]
+        part = named_part(title, [])
+        spare = part in ("quarter", "yearday", "weekday") or title in ("month", "week")
+        return spare and self._holds(j, part)
 
     def _is_counter_or_code(self, j: int) -> bool:
         # Names can be trusted to mark a counter or a code; a constant might yet change.
