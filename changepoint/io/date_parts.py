@@ -30,7 +30,7 @@ _BEFORE = (
 _AFTER = r"(?:[ .]?(?:nu|no|nr|num|number|name|utc|gmt|lst|local))?\.?(?: ?[(\[].*)?"
 _NAMES = {
     "year": "years?|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|år",
-    "quarter": "quarter|qtr|quartal|trimestre",
+    "quarter": "q|quarter|qtr|quartal|trimestre",
     "month": "months?|mon?|mm|mn|mth|monat|mois|mes|mês|mese|maand",
     "week": "weeks?|wk|ww|woy|week ?of ?year|kw|(?:kalender)?woche|semaine|semana",
     "weekday": "weekday|dow|day ?of ?week",
@@ -77,6 +77,7 @@ SEASONS = {
 CODED = re.compile(r"(q|m|w|qtr|quarter|wk|week) ?(\d\d?)")
 CODES = {"q": "quarter", "m": "month", "w": "week"}
 WHOLE_YEAR = re.compile(r"m13|q05|ann(ual)?( average| mean)?|year|total")
+FULL_YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
 PERIOD = re.compile(r"(time )?period( name)?")
 
 
@@ -160,8 +161,8 @@ def _evident_part(column: Cells, earlier: list[str]) -> str:
     named = named_part(column.name, earlier)
     if sample and sum(map(is_date, sample)) > len(sample) / 2:
         return "date"
-    if folded(column.name) == "q":
-        return "quarter"
+    if sample and not named and all(map(FULL_YEAR.fullmatch, sample)):
+        return "" if {"year", "date"} & set(earlier) else "year"
     return (spelled_part(sample) if sample else "") or named
 
 

@@ -33,7 +33,7 @@ from changepoint.io.typed_table import TypedTable, sample_size
 from changepoint.series import Floats, Integers
 
 YEAR = NAMES["year"]
-MONTH = re.compile(f"{NAMES['month'].pattern}|{NAMES['quarter'].pattern}")
+MONTH = re.compile(f"{NAMES['month'].pattern}|quarter|qtr")
 # These may as well be measurements, so they are parts only where times repeat.
 DOUBTFUL = ("week", "weekday", "yearday", "season", "hhmm", "second", "clock")
 DURATION = re.compile("time|(hour|minute|second)s|sec")  # or a time of day

@@ -143,6 +143,7 @@ def test_ages_put_the_rows_in_order(read):
         ("year_nu,month_nu", "2020,1 2020,2", "2020-01", "2020-02"),
         ("SEAS,YR", "DJF,2020 NDJ,2020", "2020-01", "2020-12"),
         ("Quarter,Year", "Q1,2020 Q4,2020", "2020-01", "2020-10"),
+        ("year,q", "2020,1 2020,2", "2020-01", "2020-04"),
         ("year,period", "2020,M11 2020,M12 2020,M13", "2020-11", "2020-12"),
         ("year,season", "2020,winter 2020,spring 2020,fall", "2020-01", "2020-10"),
         ("year,season", "2020,spring 2020,fall 2020,winter", "2020-04", "2021-01"),
@@ -187,6 +188,11 @@ def test_a_time_in_several_columns(header, rows, first, last, read):
         series = read(table(header, rows), time=time)
         assert (str(series.labels[0]), str(series.labels[-1])) == (first, last)
         assert series.name == "x"
+
+
+def test_parts_with_no_telling_name(read):
+    series = read(table("m,y", "Feb,2020 Jan,2020"), time=["m", "y"])
+    assert labels(series) == "2020-01 2020-02"
 
 
 def test_a_duration_is_not_a_time_of_day(saved):
