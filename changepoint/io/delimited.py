@@ -14,9 +14,13 @@ from changepoint.io.number_forms import form_of
 # The two delimiters that do not stand for one character.
 SPACES = " "
 WHOLE_LINE = ""
-LONGEST_CELL = 20  # in lines
-# "#N/A" is a missing value and "#12," a label, so neither starts a comment.
-COMMENT = re.compile(r'\s*"?(#(?!N/?A\b|[A-Z/0]+[!?]|\d+"?[,;\t])|//|%(?=[\s%]|$))')
+# "#N/A" is a missing value and "#12," a label, so neither starts a comment. Nor does
+# a mark in quotes, but for prose with no other cell, as a spreadsheet saves a comment.
+COMMENT = re.compile(
+    r"\s*(#(?!N/?A\b|[A-Z/0]+[!?]|\d+[,;\t])|//|%(?=[\s%]|$)"
+    r'|"(#+|//|%+) ([^"]|"")*"[,;\s]*$)'
+)
+PROSE = re.compile(r"\s*(#+|//|%+)\s")
 OPENS = re.compile(r'(^|[,;\t|])\s*"[^"]*(""[^"]*)*$')
 CLOSES = re.compile(r'[^"]*(""[^"]*)*"\s*($|[,;\t|])')
 _TIME = r"(?:,? \d\d?:\d\d[:.\d]*(?: ?[AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?)?"
@@ -31,6 +35,10 @@ class Lines:
     """The lines of a text that ends in a line feed, each decoded when asked for."""
 
     def __init__(self, data: bytes) -> None:
+        self.hold(data)
+
+    def hold(self, data: bytes) -> None:
+        """Take a new text in place of the old."""
         self.data = data
         self.bytes = np.frombuffer(data, np.uint8)
         step = 8 * BLOCK
@@ -45,23 +53,45 @@ class Lines:
         """Return one line."""
         return self.data[self.starts[at] : self.starts[at + 1] - 1].decode()
 
+    def rewrite(self, texts: dict[int, str]) -> None:
+        """Replace some lines, given in order."""
+        parts = []
+        done = 0
+        for at, text in texts.items():
+            parts += [self.data[done : self.starts[at]], text.encode()]
+            done = self.starts[at + 1] - 1
+        if texts:
+            self.hold(b"".join([*parts, self.data[done:]]))
+
     def joined(self) -> "Lines":
         """Move each quoted cell that spans lines onto its first line."""
         if b'"' not in self.data:
             return self
         odd_quotes = np.logical_xor.reduceat(self.bytes == ord('"'), self.starts[:-1])
-        parts = []
-        done = 0
+        texts: dict[int, str] = {}
         for at, end in pairwise(np.flatnonzero(odd_quotes).tolist()):
-            if at < done or end - at >= LONGEST_CELL or COMMENT.match(self[at]):
+            if at in texts or PROSE.match(self[at]):
                 continue
             if OPENS.search(self[at]) and CLOSES.match(self[end]):
-                line = " ".join(map(self.__getitem__, range(at, end + 1))).encode()
-                parts += [self.data[self.starts[done] : self.starts[at]], line]
-                parts.append(b"\n" * (end + 1 - at))  # later lines keep their numbers
-                done = end + 1
-        parts.append(self.data[self.starts[done] :])
-        return Lines(b"".join(parts)) if done else self
+                parts = [self[j] for j in range(at, end + 1)]
+                _refuse_stray_quotes(parts, self[max(at - 1, 0)], at + 1)
+                texts |= dict.fromkeys(range(at, end + 1), "")  # keeps lines' numbers
+                texts[at] = " ".join(parts)
+        self.rewrite(texts)
+        return self
+
+
+def _refuse_stray_quotes(parts: list[str], above: str, first: int) -> None:
+    """Refuse a quoted cell whose every line is a row like the one above it."""
+    delimiter = max(",;\t|", key=above.count)
+    counts = {line.count(delimiter) for line in [above, *parts]}
+    numeric = all(any(map(form_of, line.split(delimiter))) for line in parts)
+    if len(counts) == 1 and delimiter in above and numeric:
+        raise ValueError(
+            f"Line {first}: a quote opens a cell that runs to line "
+            f"{first + len(parts) - 1}, but those lines look like rows. "
+            "Close the quote, or remove it."
+        )
 
 
 def is_blank(line: str) -> bool:
@@ -80,8 +110,14 @@ def split(line: str, delimiter: str, width: int = 0) -> list[str]:
         line = line.strip()
         in_quotes = line.startswith('"') and line.endswith('"')
         return [line[1:-1] if in_quotes else line]
-    if '"' not in line or len(line) > csv.field_size_limit():
+    if '"' not in line:
         return line.split(delimiter)
+    if len(line) > csv.field_size_limit():  # which is global, and not ours to raise
+        mark = re.escape(delimiter)
+        cells = re.findall(
+            rf'{mark}(?: *"((?:[^"]|"")*+)")?([^{mark}]*)', delimiter + line
+        )
+        return [inside.replace('""', '"') + rest for inside, rest in cells]
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 

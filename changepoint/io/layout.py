@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changepoint.io import delimited
+from changepoint.io import comments, delimited, gap_codes
 from changepoint.io.date_forms import times_across
 from changepoint.io.delimited import COMMENT, SPACES, Lines, is_blank, split
+from changepoint.io.headers import LONGEST_BLOCK, header_rows, short_names
 from changepoint.io.messages import option, quoted
 from changepoint.io.number_forms import form_of
 from changepoint.io.numbers import Style
@@ -22,6 +23,7 @@ SAMPLE_LINES = 400
 SAMPLE_BYTES = 2**17
 LONGEST_FOOTER = 200  # in lines
 LONGEST_LINE = 2**22  # in bytes
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
 
 class Layout(NamedTuple):
@@ -33,27 +35,6 @@ class Layout(NamedTuple):
     headers: list[Row]  # the names first, then any other row that might be
     start: int
     end: int
-
-
-def _header_rows(lines: list[str], width: int, delimiter: str) -> list[Row]:
-    """Return the rows just above the data that could be names, the likeliest first."""
-    found: list[Row] = []
-    for line in reversed(lines[-4:]):
-        row = split(line, delimiter)
-        # R quotes its names, and gives none to its first column.
-        fits = delimiter != SPACES or (line[0] == '"' and len(row) == width - 1)
-        if not fits and len(row) != width:
-            row = re.split(r"\s{2,}", line.strip())
-        while len(row) > width and not row[-1].strip():
-            row.pop()
-        filled = sum(bool(cell.strip()) for cell in row)
-        if found and filled < min(2, width) and not all(map(is_units, found)):
-            break
-        substantial = filled and (len(row) > 1 or width == 1)
-        if substantial and (fits or len(row) == width or is_units(row)):
-            found.append(row)
-    least = min(2, width - 1)
-    return sorted(found, key=lambda row: (is_units(row), sum(map(bool, row)) < least))
 
 
 def _match_header(names: Row, rows: list[Row], line: str, comma: bool) -> None:
@@ -94,6 +75,11 @@ def _first_row(rows: list[Row], classifier: RowClassifier) -> int:
         and (first > 1 or classifier.width == 1)
     ):
         first -= 1
+    top = first
+    while top and not classifier.across and classifier.is_relabelled(rows[top - 1]):
+        top -= 1
+    if top and len(rows[top - 1]) > 1 and not classifier.has_values(rows[top - 1]):
+        first = top  # they lie under a header, so they are not titles
     for j in range(first):  # failed runs may come straight after the names
         named = len(rows[j]) == classifier.width and FIRST_NAME.fullmatch(rows[j][0])
         if named and all(map(classifier.is_failed, rows[j + 1 : first])):
@@ -113,9 +99,14 @@ def _filled(lines: Lines, numbers: Integers) -> Iterator[int]:
     return (j for j in numbers if not (is_blank(lines[j]) or COMMENT.match(lines[j])))
 
 
-def _head(lines: Lines, nonempty: Integers) -> list[int]:
+def _head(lines: Lines, nonempty: Integers, marked: list[int]) -> list[int]:
     """Return the numbers of the first lines, enough to judge the layout by."""
     head = list(itertools.islice(_filled(lines, nonempty), SAMPLE_LINES))
+    if sum(bool(re.search(r"\d", lines[at])) for at in head) < 3:
+        # The rows may all begin like comments.
+        below = (at for at in marked if not head or at > head[0])
+        rows = (at for at in below if comments.LIKE_A_ROW.search(lines[at]))
+        head = sorted([*head, *itertools.islice(rows, SAMPLE_LINES)])
     within_sample = np.searchsorted(lines.sizes[head].cumsum(), SAMPLE_BYTES)
     head = head[: 8 + within_sample]
     if not head or lines.sizes[head].max() > LONGEST_LINE:
@@ -150,14 +141,6 @@ def _split_rows(texts: list[str], delimiter: str) -> list[Row]:
     return [split(text, delimiter, fullest) for text in texts]
 
 
-def _header_in_comment(comment: str, width: int, delimiter: str) -> list[Row]:
-    for mark in (",", delimiter):
-        names = split(comment, mark)
-        if width > 1 and len(names) == width:
-            return [names]
-    return []
-
-
 def _note_titles(
     above: list[str], rows: list[Row], headers: list[Row], notes: list[Note]
 ) -> None:
@@ -172,59 +155,158 @@ def _note_titles(
 
 
 def _last_row(
-    lines: Lines,
-    nonempty: Integers,
-    is_footer: Callable[[int], bool],
-    notes: list[Note],
+    lines: Lines, nonempty: Integers, is_footer: Callable[[int], bool]
 ) -> int:
-    """Return the number of the last line of data, and note any footer below it."""
+    """Return the number of the last line of data."""
     tail = list(itertools.islice(_filled(lines, nonempty[::-1]), LONGEST_FOOTER))
-    footer_size = next((n for n, at in enumerate(tail) if not is_footer(at)), 0)
-    if footer_size:
-        start = tail[footer_size - 1]
+    return next((at for at in tail if not is_footer(at)), tail[0])
+
+
+def _note_footer(lines: Lines, below: list[int], notes: list[Note]) -> None:
+    if below:
         text = (
-            f"{counted(footer_size, 'line')} at the end, from line {start + 1} "
-            f"({quoted(lines[start])}), did not look like data and went unused."
+            f"{counted(len(below), 'line')} at the end, from line {below[0] + 1} "
+            f"({quoted(lines[below[0]])}), did not look like data and went unused."
         )
         notes.append(Note(text, "unused-lines"))
-    return tail[footer_size]
+
+
+class _Sample(NamedTuple):
+    """The first lines of a text, and what they show."""
+
+    numbers: list[int]
+    rows: list[Row]
+    delimiter: str
+    classifier: RowClassifier
+    first: int  # the position of the first row of data
+    years: range  # those that a line above a grid announces
+    notes: list[Note]
+
+
+def _announced_years(rows: list[Row], first: int, width: int) -> range:
+    """Return the years of a grid whose first line is its first and last year."""
+    span = rows[first]
+    if width > 2 and len(span) == 2 and all(re.fullmatch(r"\d{4}", c) for c in span):
+        if first + 1 < len(rows) and rows[first + 1][0] == span[0]:
+            return range(int(span[0]), int(span[1]) + 1)
+    return range(0)
+
+
+def _sample(
+    lines: Lines, marked: list[int], delimiter: str | None, style: Style
+) -> _Sample:
+    nonempty = np.flatnonzero(lines.sizes)
+    head = _head(lines, nonempty, marked)
+    texts = [lines[at] for at in head]
+    notes: list[Note] = []
+    if delimiter is None:
+        comment = _last_comment(lines, nonempty[nonempty < head[0]])
+        delimiter = _delimiter(texts, comment, style, notes)
+    rows = _split_rows(texts, delimiter)
+    # A trailer may have more lines with numbers than a short grid has.
+    end = next((j for j in range(2, len(rows)) if _ends_grid(rows, j)), len(rows))
+    classifier = RowClassifier(rows[:end], delimiter, style)
+    first = _first_row(rows, classifier)
+    years = _announced_years(rows, first, classifier.width)
+    return _Sample(head, rows, delimiter, classifier, first + bool(years), years, notes)
+
+
+def _ends_grid(rows: list[Row], j: int) -> bool:
+    """Tell whether a row is a lone number after the year that the first announces."""
+    lone = len(rows[j]) == 1 and form_of(rows[j][0])
+    return bool(lone and len(rows[0]) == 2 and rows[0][1] == rows[j - 1][0])
+
+
+def _sample_with_marked_rows(
+    lines: Lines, delimiter: str | None, style: Style
+) -> _Sample:
+    """Take a sample, once the rows that begin like comments have been quoted."""
+    marked = comments.marked_lines(lines)
+    sample = _sample(lines, marked, delimiter, style)
+    rows = set(comments.marked_rows(lines, marked, sample.delimiter, sample.classifier))
+    top = sample.numbers[sample.first]
+    if sample.first:
+        top = sample.numbers[sample.first - 1] + 1
+    while top - 1 in rows and not sample.first:
+        top -= 1
+    below = sorted(at for at in rows if at >= top)
+    if not below and not set(marked) & set(sample.numbers):
+        return sample
+    comments.quote_first_cells(lines, below, sample.delimiter)
+    return _sample(lines, [], sample.delimiter, style)
+
+
+def _headers(lines: Lines, sample: _Sample, notes: list[Note]) -> list[Row]:
+    """Return the names and the other rows that might be, and note the lines unused."""
+    numbers, rows, delimiter, classifier, first, years, _ = sample
+    width = classifier.width
+    if years and width == 13:
+        return [["year", *MONTHS]]
+    start = numbers[first]
+    # In a file that is double spaced, one blank line is no gap.
+    spacing = min(np.diff(numbers[first:]), default=1)
+    block = []
+    previous = -1
+    for at in range(max(start - 4 * LONGEST_BLOCK, 0), start):
+        if not is_blank(lines[at]):
+            block += [""] * bool(at - previous > spacing) + [lines[at]]
+            previous = at
+    headers = header_rows(block, width, delimiter, classifier.lead)
+    if headers and len(headers[0]) == width - 1:
+        _match_header(headers[0], rows[first:], lines[start], delimiter == ",")
+    _note_titles([lines[at] for at in numbers[:first]], rows, headers, notes)
+    hidden = 0
+    for line in itertools.takewhile(COMMENT.match, reversed(block)):
+        hidden += classifier.has_values(split(comments.unmarked(line), delimiter))
+    if hidden:
+        text = f"{counted(hidden, 'comment line')} with values went unused."
+        notes.append(Note(text, "unused-lines"))
+    if headers and short_names(headers[0]) != headers[0]:
+        headers.append(short_names(headers[0]))
+    return headers
 
 
 def find_layout(
     lines: Lines, delimiter: str | None, style: Style, notes: list[Note]
 ) -> Layout:
-    """Work out the layout from the first and the last few hundred lines."""
-    nonempty = np.flatnonzero(lines.sizes)
-    head = _head(lines, nonempty)
-    texts = [lines[at] for at in head]
-    comment = _last_comment(lines, nonempty[nonempty < head[0]])
-    if delimiter is None:
-        delimiter = _delimiter(texts, comment, style, notes)
-    rows = _split_rows(texts, delimiter)
-    classifier = RowClassifier(rows, delimiter, style)
-    first = _first_row(rows, classifier)
+    """Work out the layout from the first and the last few hundred lines.
 
-    above = texts[:first]
-    if above:
-        headers = _header_rows(above, classifier.width, delimiter)
-    else:
-        headers = _header_in_comment(comment, classifier.width, delimiter)
+    It leaves `lines` plain to cut: a row that begins like a comment has its first
+    cell quoted, and a code that the file declares for a gap has become NA.
+    """
+    sample = _sample_with_marked_rows(lines, delimiter, style)
+    notes += sample.notes
+    classifier = sample.classifier
+    headers = _headers(lines, sample, notes)
     width = max(classifier.width, len(headers[0]) if headers else 0)
-    if headers and len(headers[0]) == width - 1:
-        _match_header(headers[0], rows[first:], texts[first], delimiter == ",")
-    _note_titles(above, rows, headers, notes)
+    start = sample.numbers[sample.first]
+
+    def cells(at: int) -> Row:
+        return split(lines[at], sample.delimiter, width)
 
     def is_footer(at: int) -> bool:
-        return at > head[first] and classifier.is_footer(
-            split(lines[at], delimiter, width)
-        )
+        row = cells(at)
+        if sample.years:
+            whole = len(row) == width or (len(row) > 2 and all(map(form_of, row)))
+            return at > start and not (
+                whole and row[0].isdecimal() and classifier.is_data(row)
+            )
+        lone_code = width > 1 and len(row) == 1 and gap_codes.is_code(row[0])
+        return at > start and (lone_code or classifier.is_footer(row))
 
-    last = _last_row(lines, nonempty, is_footer, notes)
+    nonempty = np.flatnonzero(lines.sizes)
+    end = _last_row(lines, nonempty, is_footer) + 1
+    below = [at for at in nonempty[nonempty >= end] if not is_blank(lines[at])]
+    _note_footer(lines, below, notes)
+    trailer = [lines[at] for at in below]
+    titles = [lines[at] for at in nonempty[nonempty < start]]
+    codes = gap_codes.declared(titles, trailer, bool(sample.years))
+    gap_codes.blank_out(lines, slice(start, end), codes, sample.delimiter, notes)
     return Layout(
-        delimiter=delimiter if width > 1 else delimited.WHOLE_LINE,
+        delimiter=sample.delimiter if width > 1 else delimited.WHOLE_LINE,
         width=width,
         has_text="text" in classifier.kinds,
         headers=[padded(row, width) for row in headers],
-        start=head[first],
-        end=last + 1,
+        start=start,
+        end=end,
     )

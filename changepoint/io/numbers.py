@@ -18,7 +18,8 @@ MAGNITUDES |= {f"{prefix}i": 1024.0**j for j, prefix in enumerate("KMGT", 1)}
 UNITS = frozenset("ns us µs μs ms s sec min h g kg mm cm m km k kB KB MB °C °F".split())
 PREFIX = re.compile("^[nµμumkKMGT]i?(?=.)")
 PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
-SENTINEL = re.compile(r"-?99[9.]*|-(3276[78]|8888|7777)")
+SENTINEL = re.compile(r"-?99[9.]*|-9\.99+|-(3276[78]|8888|7777|[67]999)")
+NEIGHBOURS = 5  # distinct values, which show how closely the real ones lie
 NO_WIDER_FLOAT = np.finfo(np.longdouble).nmant < 63
 # The codes of cells that are not numbers.
 GAP = 0
@@ -202,11 +203,13 @@ def _decimal(
     # cannot say what that means, the table's other numbers may.
     mark, row = unsure[0]
     continental = style.delimiter == ";"
-    if continental:
-        some_have_no_mark = len(unsure) < len(forms)
-        decimal = style.elsewhere if some_have_no_mark else mark
-    elif mark == "," and style.delimiter != ",":
+    if style.elsewhere:
         decimal = style.elsewhere
+    elif continental:
+        some_have_no_mark = len(unsure) < len(forms)
+        decimal = "" if some_have_no_mark else mark
+    elif mark == "," and style.delimiter != ",":
+        decimal = ""
     else:
         decimal = "."
     if not decimal:
@@ -255,19 +258,35 @@ def _factors(cells: Cells, forms: Forms, notes: list[Note]) -> dict[str, float]:
     return {}
 
 
+def _may_be_code(end: float, values: Floats) -> bool:
+    """Tell whether the least or the greatest value looks like a code for a gap."""
+    usual = SENTINEL.fullmatch(f"{end:.8g}")
+    if not usual and (end == 0 or np.count_nonzero(values == end) < 2):
+        return False
+    rest = values[(values != end) & ~np.isnan(values)]
+    if not rest.size:
+        return False
+    distances = abs(rest - end)
+    spread = np.ptp(np.quantile(rest, [0.1, 0.9]))
+    if usual:
+        return bool(distances.min() > spread / 2)
+    # Any other number must recur exactly, apart from values that do vary.
+    nearest = np.unique(distances)[:NEIGHBOURS]
+    if nearest.size < NEIGHBOURS or nearest[0] <= np.ptp(nearest):
+        return False
+    return bool(end < 0 <= rest.min() or nearest[0] > 3 * spread)
+
+
 def check_values(values: Floats, name: str, notes: list[Note]) -> None:
     """Refuse an empty series, and point out a -999 that lies far from the rest."""
     ends = sorted({float(np.fmin.reduce(values)), float(np.fmax.reduce(values))})
     if math.isnan(ends[0]):
         raise ValueError(f"{quoted(name)} holds no numbers.")
     for end in ends:
-        if not SENTINEL.fullmatch(f"{end:.8g}"):
-            continue
-        rest = values[(values != end) & ~np.isnan(values)]
-        spread = np.ptp(np.quantile(rest, [0.1, 0.9])) if rest.size else np.nan
-        if abs(rest - end).min(initial=np.inf) > spread / 2:
+        if _may_be_code(end, values):
+            code = f"{end:.12g}"
             text = (
-                f"{end:.8g} appears {counted(np.sum(values == end), 'time')}, far from "
-                f"the other values. If it means missing, set {option('missing')}."
+                f"{code} appears {counted(np.sum(values == end), 'time')}, far from "
+                f"the other values. If it means missing, set {option('missing', code)}."
             )
             notes.append(Note(text, "sentinel-value"))

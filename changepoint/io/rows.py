@@ -16,13 +16,19 @@ Row = list[str]
 UNIT = re.compile(
     r"(?i)\s*([(\[].*[)\]]|\d+[sdn]|.*[%°/³²$€£].*|[-=]+|[ymd]{2,4}([-.][ymd]+)+"
     r"|units?|hours|deg ?[cfk]|[cmk]?[mg]3?|[nµum]?s|cfs|ppm|h?pa|k?wh?|usd|eur"
-    r"|days|percent)\s*"
+    r"|days|percent|deg(rees?)?([ _]?(\w|north|east|true|celsius))?|celsius|kelvin"
+    r"|[mk]?v(olts)?|met(er|re)s|seconds|sec|ft|mph|knots|mb(ar)?|dbar|psu|ntu|pp[bt]"
+    r"|utc|gmt|.*[a-z]-[123])\s*"
 )
+TIME_UNIT = re.compile(r"\s*(UTC|GMT|TS)\s*")
 FAILED_NUMBER = re.compile(r"(?i)^\s*([-+]?inf(inity)?|#\S+[!?]|\w+ -?\d+[.,]\d+)\s*$")
-FIRST_NAME = re.compile(r"(?i)\s*(date|time|year|run|benchmark|commit|name)\b")
+FIRST_NAME = re.compile(r"(?i)\s*(date|time|year|run|build|benchmark|commit|name)\b")
 TOTAL = re.compile(
     r"(?i)\s*(grand )?(totals?|sum|summe|mean|average|avg|median)\b"
     r"|\s*(min(imum)?|max(imum)?|count|s(td?)?\.? ?dev|std|sd|variance):?\s*$"
+)
+SUMMARY = re.compile(
+    r"(?i)\b(totals?|sum|mean|average|avg|median|normals?|change)\b|\d{4} ?[-–] ?\d{4}"
 )
 REMARK = re.compile(r"(?i)\s*((sources?|notes?|units?)\s*$|[^:]+:(\s|$))")
 
@@ -53,8 +59,9 @@ class RowClassifier:
         typed = [j for j, kind in enumerate(self.kinds) if kind in ("date", "number")]
         if not typed:
             raise ValueError("The file has no column of numbers.")
-        self._lead, *self._rest = sorted(typed, key=lambda j: self.kinds[j] != "date")
-        forms = map(form_of, cells[self._lead :: self.width])
+        self.lead, *self._rest = sorted(typed, key=lambda j: self.kinds[j] != "date")
+        self._values = [j for j in typed if j]
+        forms = map(form_of, cells[self.lead :: self.width])
         self._flags = {form.flag for form in forms if form}
         self._names = Counter(row[0] for row in numeric if row[0].strip())
         self._words = max((len(name.split()) for name in self._names), default=0)
@@ -71,14 +78,33 @@ class RowClassifier:
     def _lacks(self, cell: str) -> bool:
         return is_missing(cell) or cell.strip().casefold() in self._marks
 
+    def has_values(self, row: Row) -> bool:
+        """Tell whether a row is full, and holds a value after its first cell."""
+        full = len(row) >= self.width and not any(map(str.strip, row[self.width :]))
+        return full and any(self._reads(row, j) for j in self._values)
+
+    def could_begin(self, cell: str) -> bool:
+        """Tell whether a cell is like those of the first column."""
+        if self.kinds[0] == "text":
+            return cell in self._names
+        form = form_of(cell)
+        return bool(form and form.flag in self._flags)
+
+    def is_relabelled(self, row: Row) -> bool:
+        """Tell whether a row has another form of time, as "#20 main" after 19."""
+        labelled = re.search(r"\d|^\s*(#|//)", row[0])
+        remark = SUMMARY.search(row[0]) or REMARK.match(row[0])
+        units = UNIT.fullmatch(row[0]) and is_units(row)
+        return bool(labelled and not (remark or units) and self.has_values(row))
+
     def is_data(self, row: Row) -> bool:
         """Tell whether the row's leading column holds what that column should."""
         known = self._names[row[0]] > (0 if self.across else 2)
         if known and self.width > 1 and len(row) == self.width:
             return True  # one of the table's series, whatever its name or value
-        if not self._reads(row, self._lead) or TOTAL.match(row[0]):
+        if not self._reads(row, self.lead) or TOTAL.match(row[0]):
             return False
-        form = form_of(row[self._lead])
+        form = form_of(row[self.lead])
         flag = form.flag if form else ""
         if flag not in self._flags and re.search(r"\w\w|[sdn]", flag):
             return False
@@ -89,12 +115,12 @@ class RowClassifier:
 
     def is_gap(self, row: Row) -> bool:
         """Tell whether it is a row of data whose leading value is missing or spoilt."""
-        if self.kinds[self._lead] == "date" or len(row) < self.width:
+        if self.kinds[self.lead] == "date" or len(row) < self.width:
             return False
         if self.width == 1 and FAILED_NUMBER.search(row[0]):
             return True
         rest = (self._lacks(row[j]) or self._reads(row, j) for j in self._rest)
-        return self._lacks(row[self._lead]) and all(rest)
+        return self._lacks(row[self.lead]) and all(rest)
 
     def is_spoilt(self, above: Row, row: Row) -> bool:
         """Tell whether a row under a full header is data, but for its leading value."""
@@ -114,6 +140,8 @@ class RowClassifier:
         named = self.kinds[0] == "text" and row[0].strip() and not TOTAL.match(row[0])
         if named and self._reads_on(row):
             return len(row) < self.width
+        if self.is_relabelled(row):
+            return False
         remark = TOTAL.match(row[0]) or REMARK.match(row[0])
         blank = self.is_gap(row) and not (remark or any(map(form_of, row)))
         return not (blank or self.is_data(row) or self.is_failed(row))
@@ -124,5 +152,7 @@ def is_units(row: Row) -> bool:
     filled = [cell for cell in row if cell.strip()]
     if len(filled) == len(row) > 1 and FIRST_NAME.match(row[0]):
         return False
+    if filled and TIME_UNIT.fullmatch(filled[0]):
+        return True
     units = sum(bool(UNIT.fullmatch(cell)) for cell in filled)
     return bool(filled) and units >= len(filled) / 2
