@@ -6,7 +6,7 @@ shapes, so each is analysed once.
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -137,17 +137,6 @@ class Cells(NamedTuple):
                 digits = text[text[:, at[0]] < 10].take(at, axis=1)
                 yield shape_of(self.text(rows[at[0]])), rows[at], digits
 
-    def _with_quoted_spaces(self, texts: list[str]) -> list[str]:
-        """Give back outer spaces that are in quotes, where they tell texts apart."""
-        counts = Counter(texts)
-        spelled = []
-        for text, start, size in zip(texts, self.starts, self.sizes, strict=True):
-            cell = self.data[start : start + size]
-            padded = text and counts[text] > 1 and cell != text.encode()
-            in_quotes = padded and b'"%s"' % cell in self.data
-            spelled.append(cell.decode() if in_quotes else text)
-        return spelled
-
     def distinct(self) -> tuple[list[str], Integers]:
         """Return the different texts in the file's order, and which is in each row."""
         codes = np.empty(self.sizes.size, np.intp)
@@ -157,9 +146,7 @@ class Cells(NamedTuple):
         firsts = np.full(len(seen), codes.size)
         np.minimum.at(firsts, codes, np.arange(codes.size))
         texts = self.take(np.sort(firsts)).texts()
-        if len(set(texts)) < len(texts):
-            texts = self.take(np.sort(firsts))._with_quoted_spaces(texts)
-        # Cells that differ only in padding or Unicode form are one text.
+        # Cells that differ only in outer spaces or Unicode form are one text.
         names = numbering()
         merged = np.array([names[normalize("NFC", text)] for text in texts])
         ranks = firsts.argsort().argsort()

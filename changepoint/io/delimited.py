@@ -23,6 +23,8 @@ COMMENT = re.compile(
 PROSE = re.compile(r"\s*(#+|//|%+)\s")
 OPENS = re.compile(r'(^|[,;\t|])\s*"[^"]*(""[^"]*)*$')
 CLOSES = re.compile(r'[^"]*(""[^"]*)*"\s*($|[,;\t|])')
+# Stars or a negative number may fill a field of fixed width, and touch the one before.
+FULL_FIELD = re.compile(r"\*{2,}|(?<=\d)-\d+\.\d+")
 _TIME = r"(?:,? \d\d?:\d\d[:.\d]*(?: ?[AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?)?"
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 WORD = re.compile(
@@ -103,8 +105,8 @@ def split(line: str, delimiter: str, width: int = 0) -> list[str]:
     """Return the cells of one line, which should number `width` if that is known."""
     if delimiter == SPACES:
         row = [quoted or bare for quoted, bare in WORD.findall(line)]
-        if len(row) < width and "**" in line:  # stars fill a field, and touch the next
-            return split(re.sub(r"\*{2,}", r" \g<0> ", line), SPACES)
+        if len(row) < width and FULL_FIELD.search(line):
+            return split(FULL_FIELD.sub(r" \g<0> ", line), SPACES)
         return row
     if delimiter == WHOLE_LINE:
         line = line.strip()

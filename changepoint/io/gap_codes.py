@@ -50,9 +50,13 @@ def blank_out(
         number = rf"{whole}\.{decimals}0*" if decimals else rf"{whole}(?:\.0*)?"
         padding = "" if delimiter == SPACES else " *"
         cell = rf'(?<![^{edge}]){padding}("?){number}\1{padding}(?![^{edge}])'
+        gap = b"NA"
+        if delimiter == SPACES and code.startswith("-"):  # it may touch its neighbours
+            cell += rf"|(?<![^\s\d]){whole}\.{decimals}0*(?![^\s-])"
+            gap = b" NA "
         start = lines.starts[rows.start]
         stop = lines.starts[rows.stop]
-        body, count = re.subn(cell.encode(), b"NA", lines.data[start:stop])
+        body, count = re.subn(cell.encode(), gap, lines.data[start:stop])
         if count:
             lines.hold(lines.data[:start] + body + lines.data[stop:])
             text = (

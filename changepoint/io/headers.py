@@ -53,7 +53,7 @@ def _plain_block(lines: list[str], width: int, delimiter: str) -> list[Row]:
     for line in reversed(lines):
         row = _plain_cells(line, width, delimiter) if line else []
         named = any(len(_filled(r)) >= min(2, width) and not is_units(r) for r in found)
-        attribute = bool(row and ATTRIBUTE.match(row[0]))
+        attribute = any(ATTRIBUTE.match(r[0]) for r in [*found, row] if r)
         if named and len(_filled(row)) < min(2, width) and not attribute:
             break
         if row:

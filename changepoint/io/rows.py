@@ -28,7 +28,8 @@ TOTAL = re.compile(
     r"|\s*(min(imum)?|max(imum)?|count|s(td?)?\.? ?dev|std|sd|variance):?\s*$"
 )
 SUMMARY = re.compile(
-    r"(?i)\b(totals?|sum|mean|average|avg|median|normals?|change)\b|\d{4} ?[-–] ?\d{4}"
+    r"(?i)\b(totals?|sum|mean|average|avg|median|normals?|change|overall|all|(ins)?gesamt)\b"
+    r"|\d{4} ?[-–] ?\d{4}"
 )
 REMARK = re.compile(r"(?i)\s*((sources?|notes?|units?)\s*$|[^:]+:(\s|$))")
 
@@ -61,8 +62,10 @@ class RowClassifier:
             raise ValueError("The file has no column of numbers.")
         self.lead, *self._rest = sorted(typed, key=lambda j: self.kinds[j] != "date")
         self._values = [j for j in typed if j]
-        forms = map(form_of, cells[self.lead :: self.width])
-        self._flags = {form.flag for form in forms if form}
+        leads = cells[self.lead :: self.width]
+        years = [cell for cell in leads if re.match(r"\s*(1[5-9]|20)\d\d(?!\d)", cell)]
+        self._yearly = len(years) > len(leads) / 2
+        self._flags = {form.flag for form in map(form_of, leads) if form}
         self._names = Counter(row[0] for row in numeric if row[0].strip())
         self._words = max((len(name.split()) for name in self._names), default=0)
         self.across = False  # whether the times run across the top
@@ -92,7 +95,9 @@ class RowClassifier:
 
     def is_relabelled(self, row: Row) -> bool:
         """Tell whether a row has another form of time, as "#20 main" after 19."""
-        labelled = re.search(r"\d|^\s*(#|//)", row[0])
+        if re.match(r"\s*(#|//)", row[0]):
+            return self.has_values(row)
+        labelled = re.search(r"\d", row[0])
         remark = SUMMARY.search(row[0]) or REMARK.match(row[0])
         units = UNIT.fullmatch(row[0]) and is_units(row)
         return bool(labelled and not (remark or units) and self.has_values(row))
@@ -142,7 +147,13 @@ class RowClassifier:
             return len(row) < self.width
         if self.is_relabelled(row):
             return False
+        numbered = self.lead == 0 and len(row) > 1 and re.fullmatch(r"\d\d?", row[0])
+        if self._yearly and numbered and not any(map(form_of, row[1:])):
+            return True  # a footnote
         remark = TOTAL.match(row[0]) or REMARK.match(row[0])
+        builds = self.kinds[0] == "number" and not self._yearly
+        if builds and len(row[0].split()) == 1 and self.has_values(row):
+            return bool(remark or SUMMARY.search(row[0]))  # else a build, such as HEAD
         blank = self.is_gap(row) and not (remark or any(map(form_of, row)))
         return not (blank or self.is_data(row) or self.is_failed(row))
 

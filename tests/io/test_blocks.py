@@ -127,6 +127,24 @@ def test_a_name_may_begin_like_prose(name, saved):
     assert read_many(saved(text), by="what")[name.strip('"')].values.tolist() == VALUES
 
 
+@pytest.mark.parametrize("label", ["HEAD", "#7 change parser", "#7 fix: typo"])
+def test_the_last_build_is_no_trailer(label, read):
+    with pytest.raises(ValueError, match="Line 8: "):
+        read("build,ms\n" + rows("{t},{x}") + label + ",9.5")
+
+
+@pytest.mark.parametrize("delimiter", ", ")
+def test_footnotes_are_not_years(delimiter, read):
+    text = "year,x\n" + rows("200{t},{x}") + "\n1,Provisional\n2,Revised"
+    assert read(text.replace(",", delimiter)).values.tolist() == VALUES
+
+
+def test_numbers_of_fixed_width_may_touch(read):
+    text = "year a b\n" + rows("200{t} 1.5 {x}") + "2007 1.5-120.50\n2008-999.00-999.00"
+    series = read(text + "\n-999", "b")
+    np.testing.assert_array_equal(series.values, [*VALUES, -120.5, nan])
+
+
 def test_a_marked_row_that_failed_is_an_error(saved):
     text = "target,ms\n" + rows("sort,{x}\n//a,{x}") + "//a,timeout"
     with pytest.raises(ValueError, match="Line 14: 'timeout'"):
@@ -221,9 +239,3 @@ def test_stray_quotes_do_not_swallow_rows(read):
     text = rows("{t},ok,{x}").replace("2,ok", '2,"').replace("5,ok", '5,"')
     with pytest.raises(ValueError, match="Line 3: .* line 6"):
         read("build,remark,ms\n" + text)
-
-
-def test_spaces_tell_keys_apart_only_in_quotes(saved):
-    text = "key,build,x\n" + rows('"a",{t},{x}\n"a ",{t},1.5')
-    assert list(read_many(saved(text), by="key")) == ["a", "a "]
-    assert list(read_many(saved(text.replace('"', "")), by="key")) == ["a"]
