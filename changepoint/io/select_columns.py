@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from changepoint.io.cells import is_missing, shape_of
-from changepoint.io.date_forms import date_form
+from changepoint.io.date_forms import date_form, month_number
 from changepoint.io.date_parts import (
     CODED,
     FINER,
@@ -30,6 +30,7 @@ from changepoint.io.times import (
     packed_days,
 )
 from changepoint.io.typed_table import TypedTable, sample_size
+from changepoint.note import Note
 from changepoint.series import Floats, Integers
 
 YEAR = NAMES["year"]
@@ -232,16 +233,20 @@ class ColumnSelector:
         days = counts_days(values, title, self._table.style.epoch)
         return bool(DATE_NAME.search(title)) and (unix or days)
 
-    def periods_across(self, year: int) -> dict[int, str]:
+    def periods_across(self, year: int, notes: list[Note]) -> dict[int, str]:
         """Return the columns that divide each row's year, with the period of each.
 
         With no header, twelve columns of numbers after the years are the months.
         """
         table = self._table
         if table.headers:
-            return periods_across(table.names)
+            periods = periods_across(table.names)
+            by_name = all(map(month_number, periods.values()))
+            return periods if by_name or self.is_year(year) else {}
         numeric = self._kinds == ["number"] * 13
         if numeric and year == 0 and self.is_year(year) and self._steady[year]:
+            text = "The twelve columns after the year were read as January to December."
+            notes.append(Note(text, "assumed-calendar"))
             return {month: str(month) for month in range(1, 13)}
         return {}
 
