@@ -258,6 +258,10 @@ def _factors(cells: Cells, forms: Forms, notes: list[Note]) -> dict[str, float]:
     return {}
 
 
+def _spread(values: Floats) -> float:
+    return float(np.ptp(np.quantile(values, [0.1, 0.9])))
+
+
 def _may_be_code(end: float, values: Floats) -> bool:
     """Tell whether the least or the greatest value looks like a code for a gap."""
     usual = SENTINEL.fullmatch(f"{end:.8g}")
@@ -267,14 +271,13 @@ def _may_be_code(end: float, values: Floats) -> bool:
     if not rest.size:
         return False
     distances = abs(rest - end)
-    spread = np.ptp(np.quantile(rest, [0.1, 0.9]))
     if usual:
-        return bool(distances.min() > spread / 2)
+        return bool(distances.min() > _spread(rest) / 2)
     # Any other number must recur exactly, apart from values that do vary.
     nearest = np.unique(distances)[:NEIGHBOURS]
     if nearest.size < NEIGHBOURS or nearest[0] <= np.ptp(nearest):
         return False
-    return bool(end < 0 <= rest.min() or nearest[0] > 3 * spread)
+    return bool(end < 0 <= rest.min() or nearest[0] > 3 * _spread(rest))
 
 
 def check_values(values: Floats, name: str, notes: list[Note]) -> None:
