@@ -2,7 +2,7 @@
 
 import argparse
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from changepoint.cli.gate import Gate
 from changepoint.cli.overview import Overview
 from changepoint.cli.progress import ProgressBar
 from changepoint.cli.report import Report
+from changepoint.detection.method import Setting
 from changepoint.inputs import arguments
 from changepoint.io.options import ReadOptions
 from changepoint.io.read import Reading, Readings, read, read_each
@@ -54,6 +55,7 @@ def _read_options(flags: argparse.Namespace) -> ReadOptions:
         where=tuple(flags.where),
         by=tuple(flags.by or ()),
         other_columns=tuple(other_columns),
+        may_hold_names=tuple(flags.covariate),
     )
 
 
@@ -85,7 +87,10 @@ def _analyse_many(
             reports[name] = error_text(reading)
             continue
         try:
-            reports[name] = _analyse_one(reading, flags, alpha_each, gate)
+            report = _analyse_one(reading, flags, alpha_each, gate)
+            if flags.json:
+                report.run_test()  # now, so that an error is this series' alone
+            reports[name] = report
         except Exception as error:  # one bad series must not stop the rest
             reports[name] = error_text(error)
     return Overview(reports, alpha, gate)
@@ -121,14 +126,23 @@ def _analyse_one(
         test = shift_test(series, family=flags.family, exposure=exposure)
         # The family's null distribution is no use for data that do not follow it.
         if OVERSTATING.isdisjoint(as_note(note).code for note in test.notes):
-            return report(test=test, noise="iid")
-    test = shift_test(
-        view_of(segmentation).series,
-        noise=flags.noise,
-        period=segmentation.periods or None,
-        covariates=covariates,
+            return report(run_test=lambda: test, n=test.n, noise="iid")
+    analysed = view_of(segmentation).series
+    run_test = cache(
+        partial(
+            shift_test,
+            analysed,
+            noise=flags.noise,
+            period=segmentation.periods or None,
+            covariates=covariates,
+        )
     )
-    return report(test=test, noise=flags.noise)
+    n = int(np.count_nonzero(~np.isnan(analysed.values)))
+    # The table of many series shows no p-value, so the test can wait until it is
+    # asked for. One that might be refused runs now, as that decides the exit status.
+    if columns or segmentation.periods or n < Setting(noise=flags.noise).least:
+        n = run_test().n
+    return report(run_test=run_test, n=n, noise=flags.noise)
 
 
 def _with_all_notes(reading: Reading) -> Series:

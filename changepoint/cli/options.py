@@ -77,7 +77,7 @@ def _add_main_flags(flags: CommandParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="columns whose effect is taken out, such as a neighbouring station",
+        help="columns of numbers or names whose effect is taken out, such as a runner",
     )
     flags.add_argument(
         "--family",

@@ -86,7 +86,7 @@ def _report_row(name: str, report: Report) -> TableRow:
     finding = "; ".join(findings(report))
     if report.gate.is_narrow and report.fails:
         finding = f"FAILS: {finding}"
-    return prose.plain(name), f"{report.test.n:,}", report.current_mean_text(), finding
+    return prose.plain(name), f"{report.n:,}", report.current_mean_text(), finding
 
 
 def _error_row(name: str, cause: str) -> TableRow:

@@ -1,5 +1,6 @@
 """The command's answer on one series, as sentences and as JSON."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,11 +24,17 @@ class Report(NamedTuple):
 
     series: Series
     segmentation: Segmentation
-    test: ShiftTest
+    run_test: Callable[[], ShiftTest]  # remembers its answer
+    n: int  # the values that were used
     noise: NoiseName  # what the test assumed
     alpha: float
     has_covariates: bool
     gate: Gate
+
+    @property
+    def test(self) -> ShiftTest:
+        """The test for a single shift."""
+        return self.run_test()
 
     @property
     def moved(self) -> bool:
@@ -65,8 +72,8 @@ class Report(NamedTuple):
         notes = [*segmentation.notes, *self._disagreement_notes()]
         return {
             "column": self.series.name,
-            "n": self.test.n,
-            "missing": len(self.series) - self.test.n,
+            "n": self.n,
+            "missing": len(self.series) - self.n,
             "pvalue": self.test.pvalue,
             "changes": [_change_data(change) for change in segmentation.changes],
             "bends": [_change_data(bend) for bend in segmentation.bends],
@@ -80,7 +87,7 @@ class Report(NamedTuple):
         }
 
     def _input_sentence(self) -> str:
-        count = prose.counted(self.test.n, "value")
+        count = prose.counted(self.n, "value")
         text = f"Read {count} of '{prose.plain(self.series.name)}'"
         labels = self.series.labels
         if labels is None:

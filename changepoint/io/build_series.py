@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changepoint.io.categories import categories, holds_names
 from changepoint.io.cells import Cells, is_missing
 from changepoint.io.dates import Times
 from changepoint.io.numbers import ParsedNumbers, check_values
@@ -19,6 +20,13 @@ class SeriesCells(NamedTuple):
     name: str
     value_rows: Integers
     time_rows: Integers
+
+
+class Covariate(NamedTuple):
+    """A column that goes with the values, and whether it may be categories."""
+
+    cells: Cells
+    may_hold_names: bool
 
 
 class _SortedTimes(NamedTuple):
@@ -39,13 +47,18 @@ class SeriesBuilder:
         time: list[Cells],
         time_kind: str,
         time_name: str,
-        *covariates: Cells,
+        *covariates: Covariate,
     ) -> None:
         self._values = values
         self._time = time
         self._time_kind = time_kind
         self._time_name = time_name
-        self._covariates = [ParsedNumbers(cells, values.style) for cells in covariates]
+        self._covariates = [ParsedNumbers(c.cells, values.style) for c in covariates]
+        self._categories = {
+            j: categories(column.cells, values.style.missing)
+            for j, column in enumerate(self._covariates)
+            if covariates[j].may_hold_names and holds_names(column)
+        }
         self._label_notes: list[Note] = []
         self._labels = self._shared_labels() if time else None
         # The series of a wide table share their rows, which are then sorted once.
@@ -105,11 +118,14 @@ class SeriesBuilder:
         order, labels, time_notes = self._sorted_times(rows)
         notes += time_notes
         found = [Series(values[order], labels, name, tuple(notes), self._time_name)]
-        for covariate in self._covariates:
+        for j, covariate in enumerate(self._covariates):
             name = covariate.cells.name
             notes = []
-            values = covariate.read(rows, name, notes)
-            check_values(values, name, notes)
+            if j in self._categories:
+                values = self._categories[j][rows]
+            else:
+                values = covariate.read(rows, name, notes)
+                check_values(values, name, notes)
             found.append(
                 Series(values[order], labels, name, tuple(notes), self._time_name)
             )

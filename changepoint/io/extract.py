@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 
 from changepoint.io import groups
-from changepoint.io.build_series import SeriesBuilder, SeriesCells
+from changepoint.io.build_series import Covariate, SeriesBuilder, SeriesCells
 from changepoint.io.cells import Cells
 from changepoint.io.date_forms import month_number, times_across
 from changepoint.io.groups import mixed_series_error
@@ -42,6 +42,7 @@ class SeriesExtractor:
         self.by = list(dict.fromkeys(find(*by)))
         self.time = find(*options.time or ())
         self.covariates = find(*options.other_columns)
+        self.may_hold_names = find(*options.may_hold_names)
         self._check_roles()
 
         where = [(find(name)[0], text) for name, text in options.where]
@@ -112,7 +113,10 @@ class SeriesExtractor:
         time = [table.column(j, rows) for j in self.time] + list(more_time)
         time_kind = table.kinds[self.time[0]] if self.time else ""
         time_name = time[0].name if len(time) == 1 and table.headers else ""
-        covariates = [table.column(j, rows) for j in self.covariates]
+        covariates = [
+            Covariate(table.column(j, rows), j in self.may_hold_names)
+            for j in self.covariates
+        ]
         return SeriesBuilder(values, time, time_kind, time_name, *covariates)
 
     def _row_names(self, times: dict[int, str]) -> tuple[int | None, list[str]]:

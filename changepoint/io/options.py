@@ -23,3 +23,4 @@ class ReadOptions(NamedTuple):
     where: tuple[tuple[Name, str], ...] = ()  # several values of a column mean any
     by: Name | tuple[Name, ...] | None = None  # one key, or several
     other_columns: tuple[Name, ...] = ()  # covariates and the exposure
+    may_hold_names: tuple[Name, ...] = ()  # those of them that need not be numbers

@@ -151,3 +151,45 @@ def test_bad_input_is_status_2_when_nobody_listens(flag, tmp_path):
     status = subprocess.run(line, stdout=writer, stderr=writer).returncode
     os.close(writer)
     assert status == 2
+
+
+def on_runners(names):
+    slow = (np.arange(60) % 4 == 1) | (np.arange(60) >= 46)
+    x = 100 + 25 * slow + noise(0, 60)
+    rows = [f"{t},{names[int(slow[t])]},a,{t % 7},{x[t]:.2f}" for t in range(60)]
+    return "\n".join(["run,runner,name,load,ms", *rows])
+
+
+@pytest.mark.parametrize("names", [("new", "old"), ("none", "gpu"), ("ci", "1")])
+@pytest.mark.parametrize("more", [(), ("load",)])
+def test_a_covariate_may_hold_names(names, more, run):
+    flags = *GATE, "--column", "ms", "--json", "--covariate", "runner", *more
+    status, out, _ = run(on_runners(names), *flags)
+    assert status == 0 and json.loads(out)["series"][0]["n"] == 60
+    head, *rows = on_runners(names).split("\n")
+    rows[30:] = [
+        re.sub(r"[\d.]+$", lambda v: f"{float(v[0]) + 9:.2f}", r) for r in rows[30:]
+    ]
+    assert run([head, *rows], *flags)[0] == 1
+
+
+def test_a_blank_category_is_missing(run):
+    text = on_runners(("new", "old")).replace("\n3,new", "\n3,")
+    out = run(text, "--column", "ms", "--json", "--covariate", "runner")[1]
+    assert json.loads(out)["n"] == 59
+
+
+def test_a_mistyped_number_or_an_exposure_is_not_a_name(run):
+    text = on_runners(("0", "1")).replace("\n3,0", "\n3,O")
+    status, _, err = run(text, "--column", "ms", "--covariate", "runner")
+    assert status == 2 and "Line 5: 'O' in 'runner' is not a number" in err
+    flags = "--column", "load", "--family", "poisson", "--exposure", "runner"
+    assert (
+        "'new' in 'runner' is not a number"
+        in run(on_runners(("new", "old")), *flags)[2]
+    )
+
+
+@pytest.mark.parametrize("form", [(), ("--json",)])
+def test_a_series_too_short_to_test_is_an_error_in_either_form(form, run):
+    assert run(long(suite(2) | {"new": [1.0, 3.0, 2.0]}), *GATE, *form)[0] == 2
