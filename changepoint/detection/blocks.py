@@ -59,13 +59,13 @@ def _allowed_blocks(
     for block in batch.blocks():
         if block.positions is None:
             yield block, setting
-        elif nan_policy != "omit":
-            break
+        elif nan_policy != "omit" and block.values.shape[1] < batch.full_count:
+            continue
         elif setting.prior is None:
             yield block, setting
         else:
             yield from _with_merged_prior(block, setting, batch.series is not None)
-    if nan_policy == "raise" and np.any(batch.counts < batch.length):
+    if nan_policy == "raise" and np.any(batch.counts < batch.full_count):
         inputs = "x"
         if "covariates" in setting.terms:
             inputs += " or covariates"

@@ -79,6 +79,7 @@ class ShiftTest(Generic[Real, Index, Count]):
     _series: Series | None = field(repr=False)  # without the other terms
     _terms: str = field(default="", repr=False)  # those, in words
     _exposure: Floats | None = field(default=None, repr=False)  # if _series has rates
+    _gap: str = field(default="", repr=False)  # in which the change falls, in words
 
     __repr__ = brief_repr
 
@@ -127,8 +128,8 @@ class ShiftTest(Generic[Real, Index, Count]):
             return f"There is no clear evidence that the {subject} {verb} ({p})."
         before, after = self._levels(series)
         movement = prose.movement(before, after, self.shift)
-        start = prose.place(series, self.index)
-        return f"The {subject} {movement}, starting at {start} ({p})."
+        start = prose.start(series, self.index, self._gap)
+        return f"The {subject} {movement}, {start} ({p})."
 
     def __str__(self) -> str:
         """Say what was found and how."""

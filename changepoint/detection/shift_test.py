@@ -9,6 +9,8 @@ from typing import Literal, get_args, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from changepoint.assumptions.gaps import gap_notes, gap_of
+from changepoint.detection import timing
 from changepoint.detection.batch_result import run_batch
 from changepoint.detection.method import Setting
 from changepoint.detection.methods import MethodName, choose
@@ -24,6 +26,7 @@ from changepoint.inputs.exposure import (
 )
 from changepoint.inputs.one_series import observed_positions
 from changepoint.inputs.regressors import Regressors, check_model, requested
+from changepoint.inputs.time_axis import time_axis_of
 from changepoint.note import Note
 from changepoint.regression.design_cache import DesignCache
 from changepoint.reporting import prose
@@ -166,17 +169,27 @@ def shift_test(
     regressors = requested(period, trend, covariates, batch.length, batch.labels)
     if regressors is not None:
         check_model(regressors, mean, family)
-        setting = replace(setting, terms=regressors.names)
     notes = batch.notes
     exposures = batch_exposure(exposure, family, batch)
     if exposures is not None:
-        setting = replace(setting, exposure=exposures)
         notes += _leave_out_unexposed(batch, exposures, setting.least)
+    if regressors is not None:
+        notes += regressors.missing_notes()
+    periods = regressors.periods if regressors else ()
+    clock = time_axis_of(batch.labels, batch.length, periods)
+    notes += timing.about_the_times(batch, clock, family, regressors)
+    exposures, regressors, about_repeats = timing.pool_repeats(
+        batch, clock, setting, nan_policy, exposures, regressors
+    )
+    notes += about_repeats
+    if regressors is not None or exposures is not None:
+        terms = regressors.names if regressors else ()
+        setting = replace(setting, terms=terms, exposure=exposures)
     chosen = choose(method, setting)
     designs = None
     if regressors is not None:
         designs = _designs(batch, regressors, setting.least)
-        notes += regressors.missing_notes() + designs.notes
+        notes += designs.notes
 
     answers = run_batch(batch, method, setting, nan_policy, regressors, designs)
 
@@ -187,6 +200,10 @@ def shift_test(
     if series is not None and exposures is not None:
         series = as_rates(series, exposures)
     index, label = answers.index_and_label()
+    gap = ""
+    if series is not None and answers.pvalue[0] <= prose.SIGNIFICANT:
+        gap = gap_of(series, clock, index)
+        notes += gap_notes([gap] if gap else [])
     return ShiftTest(
         statistic=batch.shaped(answers.statistic),
         pvalue=batch.shaped(answers.pvalue),
@@ -203,6 +220,7 @@ def shift_test(
         _series=series,
         _terms="" if regressors is None else regressors.words,
         _exposure=None if series is None else exposures,
+        _gap=gap,
     )
 
 
@@ -238,7 +256,8 @@ def _missing_notes(
             return ()
         text = f"{untested:,} series had missing values and gave NaN."
         return (Note(text, "missing-values"),)
-    notes = prose.missing_notes(batch.rows.size - int(batch.counts.sum()))
+    counted = int(batch.counts.sum()) + batch.merged
+    notes = prose.missing_notes(batch.rows.size - counted)
     if untested:
         purpose = f" for {regressors.words}," if regressors else ""
         text = f"{untested:,} series had too few values{purpose} and gave NaN."

@@ -4,12 +4,14 @@ import math
 import numbers
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from changepoint.inputs.containers import LabelledArray
+from changepoint.inputs.occasions import Occasions, Pooled
 from changepoint.inputs.one_series import (
     labelled_array_of,
     observed_positions,
@@ -45,6 +47,8 @@ class Batch:
     origins: Floats | float
     mean: float | None
     counts: Integers  # of the values in each row, once `blocks` has run
+    full_count: int  # of a row with nothing missing
+    merged: int  # values that were pooled with another of the same time
     series: Series | None  # if x has one dimension
     labels: Any
     diagnostics: tuple[Note, ...]  # of the order, the axis and the precision
@@ -80,6 +84,8 @@ class Batch:
         self.origins = 0.0
         self.mean = None if mean is None else float(mean)
         self.counts = np.full(len(self.rows), self.length)
+        self.full_count = self.length
+        self.merged = 0
         self.diagnostics = table.axes[axis].order_notes() + _axis_notes(table, axis)
         if movable and (table.rest is not None or mean is not None):
             self._measure_from_origins(mean)
@@ -120,6 +126,16 @@ class Batch:
         """Take every series as missing at these times, or each at its own."""
         reject_infinity(self.table.values)
         self.rows = np.where(times, np.nan, self.rows)
+
+    def pool(self, occasions: Occasions, pooled: Pooled) -> None:
+        """Keep one value for each occasion."""
+        reject_infinity(self.table.values)
+        self.rows = pooled.values
+        self.full_count = occasions.starts.size
+        self.merged = pooled.merged
+        if self.series is not None:
+            values = (self.origins + self.rows).ravel()
+            self.series = replace(self.series, values=values, _rest=None)
 
     def blocks(self) -> Iterator[Block]:
         """Yield every series that is long enough, grouped by its number of values."""

@@ -63,7 +63,8 @@ class Regressors(NamedTuple):
         """Whether each of `positions` is the only one of them in some category."""
         alone = np.zeros(positions.size, bool)
         for column in self.given:
-            if column.categorical:
+            is_mixed = np.any(column.rows % 1 > 0)  # by pooling rows of one time
+            if column.categorical and not is_mixed:
                 numbers = np.arange(1, len(column.rows) + 1)
                 codes = (numbers @ column.rows)[positions].astype(np.intp)
                 alone |= np.bincount(codes)[codes] == 1

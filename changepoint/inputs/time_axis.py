@@ -1,13 +1,14 @@
-"""Time counted in observations, so that a gap in the dates does not slip a season."""
+"""The one time axis: labels as times, counted in units of the usual spacing."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from changepoint.inputs import packed_dates
 from changepoint.inputs.containers import Axis
 from changepoint.inputs.values import is_a
-from changepoint.series import Floats
+from changepoint.series import Floats, Integers, Series, time_name
 
 DAY = 86_400.0  # seconds
 YEAR = 365.25  # days
@@ -40,6 +41,8 @@ class TimeAxis(NamedTuple):
     unit: str = ""  # that spacing, if it has a name: "month", "business day", "hour"
     cycles: tuple[tuple[str, float], ...] = ()  # the calendar's: ("week", 7.0), ...
     month: Month | None = None  # given for dates that are a day apart, or less
+    from_labels: bool = True  # else the times only count the positions
+    label_spacing: float = 0.0  # the usual spacing, if the labels are plain numbers
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -53,8 +56,11 @@ class TimeAxis(NamedTuple):
         return self._replace(times=self.times[positions], month=month)
 
 
-def time_axis_of(labels: Any, length: int) -> TimeAxis:
-    """Return the time of each position: 0, 1, 2, ... unless the labels are dates.
+def time_axis_of(labels: Any, length: int, periods: tuple[float, ...] = ()) -> TimeAxis:
+    """Return the time of each position: 0, 1, 2, ... unless the labels are times.
+
+    Dates are times, and so are numbers that only rise or only fall. Labels that
+    repeat through each of the stated `periods`, as years do on monthly rows, are not.
 
     Calendar months count as equal, and weekdays as consecutive if no weekend occurs.
     Dates with a time zone are read as the local clock shows them. The times are whole
@@ -62,12 +68,78 @@ def time_axis_of(labels: Any, length: int) -> TimeAxis:
     except that dates which run newest first count up.
     """
     axis = None
-    if length > 1 and Axis(labels=labels).dated:
-        if is_a(labels, "xarray", "CFTimeIndex"):
-            axis = _from_model_dates(labels)
-        else:
-            axis = _from_dates(_wall_clock(labels))
-    return axis or TimeAxis(np.arange(length, dtype=np.float64))
+    if length > 1 and labels is not None:
+        axis = _from_labels(labels)
+    if axis is not None and periods:
+        rows_per_time = np.diff(np.flatnonzero(np.diff(axis.times, prepend=-1)))
+        if rows_per_time.size and np.median(rows_per_time) in periods:
+            axis = None
+    return axis or TimeAxis(np.arange(length, dtype=np.float64), from_labels=False)
+
+
+def _from_labels(labels: Any) -> TimeAxis | None:
+    if is_a(labels, "xarray", "CFTimeIndex"):
+        return _from_model_dates(labels)
+    if Axis(labels=labels).dated:
+        return _from_dates(_wall_clock(labels))
+    dates = packed_dates.dates_of_text(labels)
+    return _from_numbers(np.asarray(labels)) if dates is None else _from_dates(dates)
+
+
+def _from_numbers(labels: Any) -> TimeAxis | None:
+    if labels.dtype.kind == "m":
+        return _from_dates(MONDAY + labels)
+    if labels.ndim != 1 or labels.dtype.kind not in "iuf":
+        return None
+    numbers = labels.astype(np.float64)
+    gaps = np.diff(numbers)
+    in_order = gaps.min() >= 0 or gaps.max() <= 0
+    if not (np.isfinite(numbers).all() and in_order and gaps.any()):
+        return None
+    if gaps.min() < gaps.max():
+        dates = packed_dates.dates_of_digits(numbers)
+        if dates is not None:
+            return _from_dates(dates)
+        parts = packed_dates.parts_of_years(numbers)
+        if parts is not None:
+            return TimeAxis(_on_grid(parts - parts[0])[0])
+    elapsed = np.abs(numbers - numbers[0])
+    even = np.arange(numbers.size, dtype=np.float64)
+    spacing = float(elapsed[-1] / even[-1])
+    # Even times that were rounded, as quarters are in 2020.2, are still even.
+    slips = elapsed / spacing - even
+    near = max(np.abs(slips).max(), np.abs(np.diff(slips)).max()) < 1 / 2
+    rounded = near and np.any(numbers % 1)
+    times, spacing = (even, spacing) if rounded else _on_grid(elapsed)
+    return TimeAxis(times, label_spacing=spacing)
+
+
+def running_times(clock: TimeAxis, positions: Integers) -> Floats:
+    """Return times that always rise, for a slope through the values at `positions`.
+
+    They may stand still or go back as clocks do in autumn. If they go further back,
+    the rows are out of order, and only the positions are left to go by.
+    """
+    times = clock.times
+    if positions.size < times.size:
+        times = times[positions]
+    if not clock.from_labels or np.all(times[1:] > times[:-1]):
+        return times
+    intervals = np.diff(times)
+    hour = dict(clock.cycles).get("hour", 0.0)
+    if intervals.min() < -hour:
+        return positions.astype(np.float64)
+    return np.append(0.0, np.where(intervals > 0, intervals, 1).cumsum())
+
+
+def counts_years(series: Series, clock: TimeAxis) -> bool:
+    """Tell whether the labels are plain numbers that count years."""
+    if not clock.label_spacing:
+        return False
+    name = time_name(series).lower()
+    if name in ("", "time", "date"):
+        return bool(1000 < series.labels[0] < series.labels[-1] < 2200)
+    return name in ("year", "years", "yr")
 
 
 def is_even(times: Floats) -> bool:
@@ -180,6 +252,8 @@ def _on_grid(elapsed: Floats) -> tuple[Floats, float]:
         counts = np.rint(gaps / spacing)
         # Stamps may be a little early or late, and still keep to the grid.
         if np.abs(gaps / spacing - counts).max() < JITTER:
+            if np.count_nonzero(counts) < sizes.size:  # some are far closer than that
+                break
             mean_spacing = sizes.sum() / np.abs(counts).sum()
             return np.append(0.0, counts.cumsum()), float(mean_spacing)
     return elapsed / usual, float(usual)

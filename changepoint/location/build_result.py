@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from changepoint.assumptions.gaps import gap_notes, gap_of
 from changepoint.location.fit import SplitFits
 from changepoint.location.observations import UsedObservations
 from changepoint.location.result import Location
@@ -67,6 +68,7 @@ def estimated_location(
     split_posterior = np.bincount(columns, probabilities).astype(float)
     components, shares = _mixture_components(split_posterior)
     tail = (1 - level) / 2
+    gap = gap_of(data.series, data.clock, index)
     return Location(
         index=index,
         label=label_at(data.series.labels, index),
@@ -77,9 +79,10 @@ def estimated_location(
         shift=after - before,
         shift_interval=fit.shift_interval(components, shares, tail),
         posterior=posterior,
-        notes=notes,
+        notes=notes + gap_notes([gap] if gap else []),
         _level=level,
         _series=data.series,
+        _gap=gap,
     )
 
 

@@ -93,6 +93,8 @@ def locate(
         weights = np.ones(len(data.series) + 1)
     else:
         weights = arguments.prior_weights(prior, len(data.series))
+    if data.occasions is not None:  # no change falls between repeats
+        weights = data.occasions.pooled_prior(weights)
     if family != "normal":
         model = checked_family(family, data.mean, sigma)
         if data.exposure is None:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changepoint.assumptions.filled import filled_notes, filled_stretches
+from changepoint.assumptions.gaps import absent_notes, numbered_notes
 from changepoint.inputs.choices import FamilyName
 from changepoint.inputs.exposure import (
     as_rates,
@@ -13,8 +15,11 @@ from changepoint.inputs.exposure import (
     exposure_notes,
     unless_ones,
 )
+from changepoint.inputs.occasions import Occasions, occasions_of
 from changepoint.inputs.one_series import as_measured, observed_positions
 from changepoint.inputs.regressors import check_model, requested
+from changepoint.inputs.time_axis import TimeAxis, time_axis_of
+from changepoint.models.families import FAMILIES
 from changepoint.note import Note
 from changepoint.regression.design_cache import DesignCache
 from changepoint.reporting import prose
@@ -31,6 +36,8 @@ class UsedObservations(NamedTuple):
     mean: float | None  # the known initial mean, measured from `origin`
     exposure: Floats | None  # at those positions; None if each is 1
     regression: DesignCache | None
+    clock: TimeAxis
+    occasions: Occasions | None  # if rows that share a time were pooled
     notes: tuple[Note, ...]
 
 
@@ -50,6 +57,27 @@ def select_observations(
     exposures = checked_exposure(exposure, family, series.values, series.labels)
     notes = series.notes
     notes += exposure_notes(exposures, series.values)
+    regressors = requested(period, trend, covariates, len(series), series.labels)
+    periods = regressors.periods if regressors else ()
+    clock = time_axis_of(series.labels, len(series), periods)
+    notes += absent_notes(series.values, clock, family)
+    if regressors is not None:
+        check_model(regressors, mean, family)
+        notes += regressors.missing_notes()
+        if regressors.trend or regressors.periods:
+            notes += numbered_notes(series, clock)
+
+    values = measured.values[0]
+    merged = 0
+    occasions, about_repeats = occasions_of(series, clock, family, min_size)
+    notes += about_repeats
+    if occasions is not None:
+        if family != "normal" and exposures is None:
+            FAMILIES[family].check_values(values[~np.isnan(values)])
+        pooled = occasions.pooled(values, exposures, regressors, family)
+        values, exposures, regressors, merged = pooled
+        series = replace(series, values=measured.origin[0] + values, _rest=None)
+
     if exposures is not None:
         rates = as_rates(series, exposures)
         exposures = unless_ones(exposures)
@@ -61,22 +89,25 @@ def select_observations(
         exposures = exposures[positions]
 
     regression = None
-    regressors = requested(period, trend, covariates, len(series), series.labels)
     if regressors is not None:
-        check_model(regressors, mean, family)
         used = regressors.complete & ~np.isnan(series.values)
         regression = DesignCache(regressors, series.labels, used, min_size)
         positions = np.flatnonzero(used)
-        notes += regressors.missing_notes() + regression.notes
+        notes += regression.notes
 
-    notes += prose.missing_notes(len(series) - positions.size)
+    notes += prose.missing_notes(len(series) - positions.size - merged)
+    values = values[positions]
+    if family == "normal":
+        notes += filled_notes(filled_stretches(values), series, positions, False)
     return UsedObservations(
         series=series,
         positions=positions,
-        values=measured.values[0, positions],
+        values=values,
         origin=float(measured.origin[0]),
         mean=measured.mean,
         exposure=exposures,
         regression=regression,
+        clock=clock,
+        occasions=occasions,
         notes=notes,
     )

@@ -57,6 +57,7 @@ class Location:
     _series: Series = field(repr=False)  # without the other terms
     _terms: str = field(default="", repr=False)  # those, in words
     _subject: str = field(default="level", repr=False)  # or "rate"
+    _gap: str = field(default="", repr=False)  # in which the change falls, in words
 
     __repr__ = brief_repr
 
@@ -75,12 +76,12 @@ class Location:
         if has_gaps:
             when = f"{self.confidence_set.size:,} places from {when}"
         movement = prose.movement(self.before, self.after, self.shift)
-        start = prose.place(self._series, self.index)
+        start = prose.start(self._series, self.index, self._gap)
         low = prose.number(self.shift_interval[0], self.shift)
         high = prose.number(self.shift_interval[1], self.shift)
         level = prose.percent(self._level)
         sentences = [
-            f"The {self._subject} {movement}, starting at {start}.",
+            f"The {self._subject} {movement}, {start}.",
             *held_fixed,
             f"The {level} confidence set for that start is {when}.",
             f"The {level} interval for the shift is {low} to {high}.",

@@ -38,7 +38,7 @@ class DesignCache:
     ) -> None:
         self.request = request
         self._min_extra = least
-        self._times = time_axis_of(labels, used.size).times
+        self._times = time_axis_of(labels, used.size, request.periods).times
         self._positions = np.flatnonzero(used)
         n = self._positions.size
         if n <= least:

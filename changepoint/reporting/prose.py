@@ -70,6 +70,11 @@ def place(series: Series, index: int) -> str:
     return named(label_at(series.labels, index), index)
 
 
+def start(series: Series, index: int, gap: str) -> str:
+    """Say when a change began: at an observation, or in the `gap` before it."""
+    return f"at some time {gap}" if gap else f"starting at {place(series, index)}"
+
+
 def stretch(series: Series, first: int, last: int) -> str:
     """Name the observations from `first` to `last`."""
     if first == last:

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from changepoint.assumptions.gaps import between, follow_gaps, gap_notes, numbered_notes
 from changepoint.note import Note
 from changepoint.seasonality.adjust import Adjusted
 from changepoint.segmentation import notes
 from changepoint.segmentation.findings import Course, Details, Knots
 from changepoint.segmentation.level import Level
+from changepoint.segmentation.pace import pace_of
 from changepoint.segmentation.pipeline import Data, Description
 from changepoint.segmentation.preprocess import Observed, SegmentOptions
 from changepoint.segmentation.result import Segmentation
@@ -33,7 +35,10 @@ def _everywhere(level: Level, seen: Observed) -> Floats:
     if seen.positions.size == length or not level.drifts:
         return _carried(level.fitted, seen)
     stairs = level.means.repeat(np.diff(level.edges))
-    smooth = np.interp(np.arange(length), seen.positions, level.fitted - stairs)
+    times = seen.clock.times
+    if not np.array_equal(times[seen.positions], seen.times):
+        times = np.arange(length, dtype=np.float64)
+    smooth = np.interp(times, times[seen.positions], level.fitted - stairs)
     return np.asarray(smooth + _carried(stairs, seen))
 
 
@@ -47,11 +52,29 @@ def _possible(relative: Floats, seen: Observed, options: SegmentOptions) -> Floa
     return relative
 
 
-def _on_positions(rows: Integers, positions: Integers, early: int) -> Integers:
+def _on_positions(rows: Integers, seen: Observed, early: int) -> Integers:
     """Move rows of an index and its interval, which starts `early` in a gap."""
-    moved = positions[rows]
-    moved[:, 1] = positions[rows[:, 1] - early] + early
+    moved = seen.positions[rows]
+    moved[:, 1] = seen.positions[rows[:, 1] - early] + early
+    if seen.occasions is not None:
+        moved[:, 1] = seen.occasions.first_rows(moved[:, 1])
     return moved
+
+
+def _gaps(level: Level, seen: Observed) -> dict[int, str]:
+    """Name the gap in which each jump or bend falls, by the index of those that do."""
+    if not seen.clock.from_labels and seen.positions.size == len(seen.series):
+        return {}
+    jumps = level.jumps[:, 0]
+    bends = level.trend.bends[:, 0]
+    # A bend in a gap is placed at the value on either side of it.
+    knots = np.concatenate([jumps, bends, bends])
+    splits = np.concatenate([jumps, bends, bends + 1]).clip(1, seen.times.size - 1)
+    in_gap = follow_gaps(seen.times, splits)
+    return {
+        int(seen.positions[knot]): between(seen.series, seen.positions, split)
+        for knot, split in zip(knots[in_gap], splits[in_gap].tolist(), strict=True)
+    }
 
 
 def _spread(seen: Observed, data: Data, found: Description) -> Spread:
@@ -102,10 +125,11 @@ def build_result(
     origin, scale = data.units
     relative = _possible(origin + scale * _everywhere(level, seen), seen, options)
     story = story_of(level, found.fit.sample.winsorized, data.times)
-    jumps = _on_positions(level.jumps, positions, 1)
-    bends = _on_positions(level.trend.bends, positions, 0)
+    jumps = _on_positions(level.jumps, seen, 1)
+    bends = _on_positions(level.trend.bends, seen, 0)
     outliers = positions[level.outliers]
     asked = options.n_changes is not None  # then every change is wanted
+    gaps = _gaps(level, seen)
     details = Details(
         course=_course(found, options),
         series=seen.series,
@@ -114,6 +138,8 @@ def build_result(
         jumps=Knots(jumps, story.minor_jumps & (not asked)),
         bends=Knots(bends, story.minor_bends),
         slopes=scale * level.trend.slopes,
+        pace=pace_of(seen.series, seen.clock),
+        gaps=gaps,
         runs=np.diff(data.times[[0, *level.trend.bends[:, 0], -1]]),
         episodes=story.episodes,
         episode_shifts=scale * story.episode_shifts,
@@ -125,6 +151,11 @@ def build_result(
         season_follows_level=season.follows_level,
     )
     about_outliers = notes.about_outliers(seen.series, outliers, positions)
+    if seen.occasions is not None:
+        outliers = seen.occasions.all_rows(outliers)
+    diagnostics += gap_notes([*dict.fromkeys(gaps.values())])
+    if level.trend.slopes.any() or season.periods:
+        diagnostics += numbered_notes(seen.series, seen.clock)
     return Segmentation(
         indices=jumps[:, 0].copy(),
         fitted=relative + seen.origin if seen.origin else relative,

@@ -9,6 +9,7 @@ import numpy as np
 
 from changepoint.note import Note
 from changepoint.reporting.brief_repr import brief_repr
+from changepoint.segmentation.pace import Pace
 from changepoint.segmentation.spread import Spread
 from changepoint.series import Booleans, Floats, Integers, Series, label_at
 
@@ -73,6 +74,8 @@ class Details(NamedTuple):
     jumps: Knots
     bends: Knots
     slopes: Floats  # before the first bend, and after each
+    pace: Pace
+    gaps: dict[int, str]  # by its index, the gap in which a jump or a bend falls
     runs: Floats  # the time for which each slope holds
     episodes: Integers  # a row each: the numbers of its first jump and of its last
     episode_shifts: Floats
@@ -118,7 +121,7 @@ class Findings:
     def bends(self) -> tuple[Change, ...]:
         """A :class:`~changepoint.Change` for each change in slope.
 
-        Slopes are per observation, at the usual spacing if the labels are dates.
+        Slopes are per observation, at the usual spacing if the labels are times.
         """
         slopes = self._details.slopes
         return self._listed(self._details.bends, slopes[:-1], slopes[1:])

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changepoint.inputs.time_axis import time_axis_of
+from changepoint.inputs.time_axis import TimeAxis, counts_years
 from changepoint.reporting import prose
-from changepoint.series import Series, time_name
+from changepoint.series import Series
 
 
 class Pace(NamedTuple):
@@ -20,27 +20,13 @@ class Pace(NamedTuple):
         return f"{prose.number(slope * self.observations)} {self.name}"
 
 
-def _years_apart(series: Series) -> float | None:
-    """Return the spacing of labels that are evenly spaced years."""
-    labels = np.asarray(series.labels)
-    if labels.dtype.kind not in "iuf":
-        return None
-    gaps = np.diff(labels)
-    name = time_name(series).lower()
-    look_like_years = (
-        name in ("", "time", "date") and 1000 < labels[0] < labels[-1] < 2200
-    )
-    are_years = look_like_years or name in ("year", "years", "yr")
-    return float(gaps.mean()) if are_years and np.ptp(gaps) < gaps[0] / 10 else None
-
-
-def pace_of(series: Series) -> Pace:
+def pace_of(series: Series, clock: TimeAxis) -> Pace:
     """Choose the longest unit of the calendar that the series holds a few of."""
-    clock = time_axis_of(series.labels, len(series))
     spans = [(clock.unit, 1.0)] if clock.unit else []
     spans += [cycle for cycle in clock.cycles if 3 * cycle[1] <= np.ptp(clock.times)]
     if spans:
         name, size = spans[-1]
         return Pace("an hour" if name == "hour" else f"a {name}", size)
-    years = _years_apart(series)
-    return Pace("a year", 1 / years) if years else Pace("per observation", 1.0)
+    if counts_years(series, clock):
+        return Pace("a year", 1 / clock.label_spacing)
+    return Pace("per observation", 1.0)

@@ -5,18 +5,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from changepoint.assumptions.labels import spacing
+from changepoint.assumptions.filled import (
+    filled_notes,
+    filled_stretches,
+    measured_values,
+)
+from changepoint.assumptions.gaps import absent_notes
 from changepoint.inputs import arguments
 from changepoint.inputs.exposure import checked_exposure, exposure_notes
+from changepoint.inputs.occasions import Occasions, occasions_of
 from changepoint.inputs.one_series import as_measured, observed_positions
 from changepoint.inputs.regressors import Regressors, requested
-from changepoint.inputs.time_axis import TimeAxis, time_axis_of
+from changepoint.inputs.time_axis import TimeAxis, running_times, time_axis_of
 from changepoint.models.families import Family
 from changepoint.note import Note
 from changepoint.regression.design_cache import DesignCache
 from changepoint.reporting import prose
 from changepoint.segmentation.readings import fresh_readings
-from changepoint.series import Floats, Integers, Series
+from changepoint.series import Booleans, Floats, Integers, Series
 
 ROUNDING = 1e-13  # of a value: a few hundred roundings of a float
 
@@ -34,6 +40,11 @@ class SegmentOptions(NamedTuple):
     family: Family | None
     exposure: Any
 
+    @property
+    def family_name(self) -> str:
+        """The `family` argument."""
+        return self.family.name if self.family else "normal"
+
 
 class Observed(NamedTuple):
     """A series, and the part of it that counts as evidence."""
@@ -48,14 +59,8 @@ class Observed(NamedTuple):
     periods: tuple[float, ...] | None  # None if they are to be found
     clock: TimeAxis  # of every position
     times: Floats  # of the values, for a slope: these never go back
+    occasions: Occasions | None  # if rows that share a time were pooled
     notes: tuple[Note, ...]
-
-
-def _times(clock: TimeAxis, positions: Integers) -> Floats:
-    times = (
-        clock.times if positions.size == clock.times.size else clock.times[positions]
-    )
-    return times if np.all(times[1:] > times[:-1]) else positions.astype(np.float64)
 
 
 def _without(series: Series, lost: Any, notes: tuple[Note, ...]) -> Series:
@@ -64,7 +69,7 @@ def _without(series: Series, lost: Any, notes: tuple[Note, ...]) -> Series:
 
 
 def _as_rates(series: Series, options: SegmentOptions) -> tuple[Series, Floats | None]:
-    name = options.family.name if options.family else "normal"
+    name = options.family_name
     exposure = checked_exposure(options.exposure, name, series.values, series.labels)
     if exposure is None:
         if options.family:
@@ -74,10 +79,8 @@ def _as_rates(series: Series, options: SegmentOptions) -> tuple[Series, Floats |
     return replace(series, values=series.values / exposure, notes=notes), exposure
 
 
-def _with_terms(
-    series: Series, options: SegmentOptions
-) -> tuple[Series, tuple[float, ...] | None, Regressors | None]:
-    """Check `period` and `covariates`, and leave out rows that lack a covariate."""
+def _requested_terms(series: Series, options: SegmentOptions) -> Regressors | None:
+    """Check `period` and `covariates`."""
     automatic = isinstance(options.period, str)
     if automatic and options.period != "auto":
         raise ValueError(
@@ -85,18 +88,7 @@ def _with_terms(
             f"or (24, 168); not {options.period!r}."
         )
     given = None if automatic else options.period
-    terms = requested(given, False, options.covariates, len(series), series.labels)
-    periods = None
-    if not automatic:
-        periods = terms.periods if terms else ()
-    if terms is None or not len(terms.covariates):
-        return series, periods, None
-    series = _without(series, ~terms.complete, terms.missing_notes())
-    observed = ~np.isnan(series.values)
-    design = DesignCache(terms, series.labels, observed, 3)  # refuses a bad one
-    series = replace(series, notes=series.notes + design.notes)
-    rows = design.independent_covariates()
-    return series, periods, terms._replace(covariates=rows) if len(rows) else None
+    return requested(given, False, options.covariates, len(series), series.labels)
 
 
 def _only_rounding(values: Floats, origin: float) -> bool:
@@ -114,51 +106,83 @@ def _check_room(n: int, options: SegmentOptions) -> None:
         )
 
 
+def _fresh(
+    series: Series, values: Floats, positions: Integers
+) -> tuple[Integers | Booleans | slice, tuple[Note, ...]]:
+    """Pick the values that are new readings, and not held, stuck or filled in."""
+    fresh = fresh_readings(values)
+    if fresh is not None:
+        text = (
+            f"Each reading is held for about {values.size / fresh.size:.2g} "
+            f"observations, so only the {fresh.size:,} fresh ones were counted."
+        )
+        return fresh, (Note(text, "held-readings"),)
+    stretches = filled_stretches(values)
+    if not stretches:
+        return slice(None), ()
+    notes = filled_notes(stretches, series, positions, left_out=True)
+    return measured_values(stretches, values.size), notes
+
+
 def observe(x: Any, options: SegmentOptions) -> Observed:
     """Check one series against the options, and pick out the values that count."""
-    series, row = as_measured(x, movable=options.family is None)
-    series, exposure = _as_rates(series, options)
-    series, periods, terms = _with_terms(series, options)
-    length = len(series)
-    positions = observed_positions(series, 3)
-    n = positions.size
-    _check_room(n, options)
+    given, row = as_measured(x, movable=options.family is None)
+    series, exposure = _as_rates(given, options)
+    terms = _requested_terms(series, options)
+    periods = None
+    if not isinstance(options.period, str):
+        periods = terms.periods if terms else ()
     values = series.values if options.family else row.values[0]
-    values = values if n == length else values[positions]
+    if terms is not None and len(terms.covariates):
+        series = _without(series, ~terms.complete, terms.missing_notes())
+    positions = observed_positions(series, 3)
+    notes = series.notes + prose.missing_notes(len(series) - positions.size)
+    clock = time_axis_of(series.labels, len(series), periods or ())
+    notes += absent_notes(given.values, clock, options.family_name)
+
+    occasions, about_repeats = occasions_of(series, clock, options.family_name, 3)
+    notes += about_repeats
+    if occasions is not None:
+        pooled = occasions.pooled(row.values[0], exposure, terms, options.family_name)
+        values, exposure, terms, _ = pooled
+        values = values if exposure is None else values / exposure
+        positions = np.flatnonzero(~np.isnan(values))
+    covariates = None
+    if terms is not None and len(terms.covariates):
+        used = terms.complete & ~np.isnan(values)
+        design = DesignCache(terms, series.labels, used, 3)  # refuses a bad one
+        notes += design.notes
+        rows = design.independent_covariates()
+        covariates = rows if len(rows) else None
+
+    _check_room(positions.size, options)
+    values = values if positions.size == len(series) else values[positions]
     arguments.check_sigma(options.sigma, values)
-    notes = series.notes + prose.missing_notes(length - n)
     if options.family:
         values = options.family.without_zeros(values)
     elif options.sigma is None and _only_rounding(values, float(row.origin[0])):
-        values = np.full(n, values[0])
+        values = np.full(values.size, values[0])
         text = (
             "The values are constant but for rounding: they agree to 13 digits. To "
             "study the rest, subtract the first value."
         )
         notes += (Note(text, "constant-series"),)
     elif options.n_changes is None:
-        fresh = fresh_readings(values)
-        if fresh is not None:
-            positions = positions[fresh]
-            values = values[fresh]
-            text = (
-                f"Each reading is held for about {n / fresh.size:.2g} observations, so "
-                f"only the {fresh.size:,} fresh ones were counted."
-            )
-            notes += (Note(text, "held-readings"),)
-    clock = time_axis_of(series.labels, length)
-    if not clock.unit and not clock.cycles:
-        notes += spacing(series.labels)
+        fresh, about_readings = _fresh(series, values, positions)
+        positions = positions[fresh]
+        values = values[fresh]
+        notes += about_readings
     return Observed(
         series,
         float(row.origin[0]),
         positions,
         values,
         None if exposure is None else exposure[positions],
-        None if terms is None else terms.covariates[:, positions],
+        None if covariates is None else covariates[:, positions],
         0 if terms is None else len(terms.given),
         periods,
         clock,
-        _times(clock, positions),
+        running_times(clock, positions),
+        occasions,
         notes,
     )

@@ -40,13 +40,13 @@ class Rules(NamedTuple):
 
     def tied_penalty(self, noise: Arma) -> float:
         """Return the penalty of a slope, from the start or from a step."""
-        return self.slope_penalty + constants.SLOW_LINE * noise.persistence**2
+        return self.slope_penalty + _slow_line(noise)
 
     def knot_penalty(self, noise: Arma, kind: int) -> float:
         """Return a knot's penalty. Slow noise imitates a bend better than a step."""
         if kind == STEP:
             return self.penalty + constants.SLOW_STEP * noise.persistence
-        return self.penalty + constants.SLOW_LINE * noise.persistence**2
+        return self.penalty + _slow_line(noise)
 
     def innovation_variance(self, squares: Any, n: int, noise_variance: Any) -> Any:
         """Return its estimate from a sum of squares, or what a known sigma implies."""
@@ -58,6 +58,10 @@ class Rules(NamedTuple):
         """Return the deviance of innovations with this sum of squares."""
         variance = self.innovation_variance(squares, n, noise_variance)
         return (n - 1) * (np.log(variance) - 1) + squares / variance
+
+
+def _slow_line(noise: Arma) -> float:
+    return constants.SLOW_LINE * noise.persistence**2
 
 
 @functools.lru_cache(32)

@@ -74,6 +74,7 @@ def segment(
     ----------
     x : array_like
         One series in time order, or many with `axis`. Missing values are left out.
+        Labels that are dates or numbers are its times: see :doc:`/book/practice/time`.
     alpha : float
         About the greatest probability of reporting any change in pure noise.
     noise : {"ar1", "iid"}
@@ -136,9 +137,8 @@ def segment(
 
 def _each(batch: Batch, options: SegmentOptions) -> list[Observed]:
     """Check every series of a batch, and name the one that fails."""
-    name = options.family.name if options.family else "normal"
     several = []
-    exposures = batch_exposure(options.exposure, name, batch)
+    exposures = batch_exposure(options.exposure, options.family_name, batch)
     if exposures is not None:
         exposures = np.broadcast_to(exposures, batch.rows.shape)
     for j, table in enumerate(batch.tables()):

@@ -6,7 +6,7 @@ import numpy as np
 
 from changepoint.reporting import prose
 from changepoint.segmentation.findings import Change, Findings
-from changepoint.segmentation.pace import Pace, pace_of
+from changepoint.segmentation.pace import Pace
 from changepoint.series import Booleans, Floats
 
 MOST_LISTED = 10
@@ -38,18 +38,24 @@ def _told_jumps(found: Findings) -> Booleans:
     return ~found._details.jumps.minor & ~_in_told_episodes(found)
 
 
+def _date(found: Findings, change: Change) -> str:
+    """Name a change's time, in words that follow "at"."""
+    gap = found._details.gaps.get(change.index)
+    return f"some time {gap}" if gap else prose.named(change.label, change.index)
+
+
 def _when(found: Findings, change: Change) -> str:
+    if change.index in found._details.gaps and change.interval[1] == change.index:
+        return "(a gap in the data)"
     return f"(95% interval: {prose.stretch(found._details.series, *change.interval)})"
 
 
 def _jump(found: Findings, j: int) -> str:
     change = found.changes[j]
     moved = prose.movement(change.before, change.after, _rises(found)[j])
-    if found.drifts:
+    if found.drifts and change.index not in found._details.gaps:
         moved = f"suddenly {moved}"
-    return (
-        f"{prose.named(change.label, change.index)} it {moved} {_when(found, change)}."
-    )
+    return f"{_date(found, change)} it {moved} {_when(found, change)}."
 
 
 def _largest(sizes: Floats, wanted: Booleans, most: int) -> list[int]:
@@ -204,7 +210,7 @@ def _keeps_to_its_drift(found: Findings) -> bool:
 
 def _drift(found: Findings) -> list[str]:
     course = found._details.course
-    pace = pace_of(found._details.series)
+    pace = found._details.pace
     bends = [bend for bend in found.bends if not bend.minor]
     few = max(len(bends), _told_jumps(found).sum()) < MOST_IN_A_HEADLINE
     steady = few and (course == "lines" or _keeps_to_its_drift(found))
@@ -221,7 +227,7 @@ def _drift(found: Findings) -> list[str]:
     for bend in bends[:MOST_LISTED]:
         before = prose.number(bend.before * pace.observations)
         lines.append(
-            f"At {prose.named(bend.label, bend.index)} its {subject} changed from "
+            f"At {_date(found, bend)} its {subject} changed from "
             f"{before} to {pace.of(bend.after)} {_when(found, bend)}."
         )
     if len(bends) > MOST_LISTED:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from changepoint.segmentation import summary
-from changepoint.segmentation.pace import pace_of
 from changepoint.segmentation.result import Segmentation
 from changepoint.series import Floats, Series
 
@@ -45,7 +44,7 @@ class SegmentationView:
 
     def slope_text(self) -> str:
         """Write the last slope with its unit of time, as in "2.5 a year"."""
-        return pace_of(self.series).of(self.result.slope)
+        return self.result._details.pace.of(self.result.slope)
 
     def adjustment_text(self) -> str:
         """Name the cycles and covariates that were taken out, or return ""."""

@@ -1,0 +1,68 @@
+"""What the labels, as times, change in a test."""
+
+import numpy as np
+
+from changepoint.assumptions.filled import filled_notes, filled_stretches
+from changepoint.assumptions.gaps import absent_notes, numbered_notes
+from changepoint.detection.method import Setting
+from changepoint.inputs.batch import Batch
+from changepoint.inputs.occasions import occasions_of
+from changepoint.inputs.regressors import Regressors
+from changepoint.inputs.time_axis import TimeAxis
+from changepoint.models.families import FAMILIES
+from changepoint.note import Note
+from changepoint.series import Floats, Series
+
+
+def _stand_in(batch: Batch) -> Series:
+    """Return the one series, or a complete one with the labels of a batch."""
+    if batch.series is not None:
+        return batch.series
+    return Series(np.zeros(batch.length), batch.labels)
+
+
+def about_the_times(
+    batch: Batch, clock: TimeAxis, family: str, regressors: Regressors | None
+) -> tuple[Note, ...]:
+    """Note labels taken for times; and in one series, absent or unmeasured values."""
+    notes: tuple[Note, ...] = ()
+    if regressors is not None and (regressors.trend or regressors.periods):
+        notes += numbered_notes(_stand_in(batch), clock)
+    series = batch.series
+    if series is None:
+        return notes
+    notes += absent_notes(series.values, clock, family)
+    if family == "normal":
+        positions = np.flatnonzero(~np.isnan(series.values))
+        stretches = filled_stretches(series.values[positions])
+        notes += filled_notes(stretches, series, positions, left_out=False)
+    return notes
+
+
+def pool_repeats(
+    batch: Batch,
+    clock: TimeAxis,
+    setting: Setting,
+    nan_policy: str,
+    exposure: Floats | None,
+    regressors: Regressors | None,
+) -> tuple[Floats | None, Regressors | None, tuple[Note, ...]]:
+    """Pool the values that share a time, and their exposures and regressors."""
+    if not clock.from_labels:
+        return exposure, regressors, ()
+    family = setting.family
+    occasions, notes = occasions_of(_stand_in(batch), clock, family, setting.least)
+    if occasions is None:
+        return exposure, regressors, notes
+    rows = np.asarray(batch.rows, np.float64)
+    if family != "normal" and exposure is None:
+        FAMILIES[family].check_values(rows[~np.isnan(rows)])
+    if nan_policy != "omit":  # a missing repeat then makes its occasion missing
+        incomplete = np.logical_or.reduceat(np.isnan(rows), occasions.starts, axis=1)
+        rows = np.where(incomplete.repeat(occasions.sizes, axis=1), np.nan, rows)
+    pooled = occasions.pooled(rows, exposure, regressors, family)
+    batch.pool(occasions, pooled)
+    exposure = pooled.exposure
+    if exposure is not None and len(exposure) == 1:
+        exposure = exposure[0]
+    return exposure, pooled.regressors, notes
