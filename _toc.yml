@@ -57,6 +57,7 @@ parts:
       - file: book/practice/several_changes
       - file: book/practice/the_score
       - file: book/practice/finding_seasons
+      - file: book/practice/time
       - file: book/practice/many_series
       - file: book/practice/files
       - file: book/practice/reading

@@ -37,7 +37,7 @@ def _is_out_of_place(turns: Floats, tolerance: float, length: int, n: int) -> bo
         return False
     share = (np.count_nonzero(np.abs(turns) <= tolerance) + 1) / (turns.size + 2)
     independent = length / 3  # turns that have no value in common
-    return share < 1 / 3 and share**independent < BY_CHANCE / n
+    return bool(share < 1 / 3 and share**independent < BY_CHANCE / n)
 
 
 def _stretch(x: Floats, start: int, stop: int, tolerance: float) -> Stretch | None:

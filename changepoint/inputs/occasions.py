@@ -83,10 +83,10 @@ class Occasions(NamedTuple):
         self, regressors: Regressors, used: Booleans
     ) -> Regressors | None:
         """Average the covariates, and drop those that every occasion has in one mix."""
-        used = used.reshape(-1, self.length).any(axis=0)
+        in_any = used.reshape(-1, self.length).any(axis=0)
         kept = []
         for column in regressors.given:
-            means = self.means(column.rows, np.broadcast_to(used, column.rows.shape))
+            means = self.means(column.rows, np.broadcast_to(in_any, column.rows.shape))
             if np.any(_range(means) >= ROUNDING * _range(column.rows)):
                 kept.append(column._replace(rows=means))
         rows = np.vstack([np.empty((0, self.length)), *(each.rows for each in kept)])

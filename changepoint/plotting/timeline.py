@@ -48,7 +48,10 @@ class Timeline:
 
     def line(self, values: Floats, **style: Any) -> None:
         """Draw a value for each observation, or their outline if there are many."""
-        shown = outline(values)
+        # Rows that were pooled into the first of their time do not break the line.
+        pooled = np.isnan(values) & (np.diff(self.times, prepend=np.nan) == 0)
+        kept = np.flatnonzero(~pooled)
+        shown = kept[outline(values[kept])]
         self.ax.plot(self.times[shown], values[shown], **style)
 
     def observations(self) -> None:

@@ -186,7 +186,7 @@ def _with_step_in_gap(model: Model) -> Model:
     if not model.trend.slopes.any() or len(model.steps) >= MOST_TERMS:
         return model
     times = fit.sample.times
-    at = np.diff(times).argmax(keepdims=True) + 1
+    at = np.diff(times).argmax(axis=0, keepdims=True) + 1
     has_room = fit.rules.min_size <= at[0] <= fit.n - fit.rules.min_size
     if not has_room or not follow_gaps(times, at)[0]:
         return model
