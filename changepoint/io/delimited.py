@@ -27,8 +27,13 @@ CLOSES = re.compile(r'[^"]*(""[^"]*)*"\s*($|[,;\t|])')
 FULL_FIELD = re.compile(r"\*{2,}|(?<=\d)-\d+\.\d+")
 _TIME = r"(?:,? \d\d?:\d\d[:.\d]*(?: ?[AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?)?"
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_OFFSET = r"(?:\+[01]\d|-0\d)(?:00|30|45)"
+_GIT_DATE = (
+    rf"[A-Z][a-z]{{2}} {_MONTH} +\d\d? \d\d:\d\d:\d\d(?: [A-Z]{{3,4}})? \d{{4}}"
+    rf"(?: (?:{_OFFSET}|-1[012]00(?= )))?|\d{{10}} {_OFFSET}"
+)
 WORD = re.compile(
-    rf'"([^"]*)"|((?:(?:\d\d? {_MONTH}|{_MONTH}(?: +\d\d?,?)?) \d{{4}}'
+    rf'"([^"]*)"|((?:{_GIT_DATE}|(?:\d\d? {_MONTH}|{_MONTH}(?: +\d\d?,?)?) \d{{4}}'
     rf"|\d+[-/.]\d+[-/.]\d+){_TIME}(?!\S)|\S+)"
 )
 

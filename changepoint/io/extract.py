@@ -8,7 +8,7 @@ import numpy as np
 from changepoint.io import groups
 from changepoint.io.build_series import Covariate, SeriesBuilder, SeriesCells
 from changepoint.io.cells import Cells
-from changepoint.io.date_forms import month_number, times_across
+from changepoint.io.date_forms import times_across
 from changepoint.io.groups import mixed_series_error
 from changepoint.io.keys import made_distinct, rows_by_name
 from changepoint.io.messages import option
@@ -155,26 +155,19 @@ class SeriesExtractor:
             for j, key in enumerate(made_distinct(names))
         }
 
-    def _month_columns(self) -> list[int]:
-        """Return the columns from January to December, or none unless each is there."""
-        numbers = list(map(month_number, self.table.names))
-        months = list(range(1, 13))
-        if sorted(filter(None, numbers)) != months:
-            return []
-        return [numbers.index(month) for month in months]
-
-    def _plan_months(self, months: list[int]) -> Plan:
-        """Join twelve columns, a year a row, into one series for each group."""
-        self._check_groups(months)
-        cells = self.table.grid.take(np.s_[:, months])
-        twelve = np.arange(12)
-        row, month = np.divmod(np.arange(cells.sizes.size), 12)
-        names = Cells.of([self.table.names[j] for j in months], twelve, "month")
-        names = names.take(month)._replace(lines=cells.lines)
+    def _plan_periods(self, periods: dict[int, str]) -> Plan:
+        """Join the months or seasons, a year a row, into one series for each group."""
+        self._check_groups(list(periods))
+        cells = self.table.grid.take(np.s_[:, list(periods)])
+        every = np.arange(len(periods))
+        row, period = np.divmod(np.arange(cells.sizes.size), every.size)
+        names = Cells.of(list(periods.values()), every, "month")
+        names = names.take(period)._replace(lines=cells.lines)
+        name = "monthly value" if every.size == 12 else "quarterly value"
         series = {}
         for key, rows in self.groups.items():
-            at = (12 * rows[:, None] + twelve).ravel()
-            series[key] = SeriesCells("monthly value", at, at)
+            at = (every.size * rows[:, None] + every).ravel()
+            series[key] = SeriesCells(name, at, at)
         return self._builder(ParsedNumbers(cells, self.table.style), row, names), series
 
     def _has_failed(self, j: int) -> bool:
@@ -240,10 +233,11 @@ class SeriesExtractor:
             times_run_down = self.dated and self.time[0] not in times
             if times and not self.covariates and not times_run_down:
                 return self._plan_rows(times, many)
-            if not each and [table.kinds[j] for j in self.time] == ["number"]:
-                months = self._month_columns()
-                if months:
-                    return self._plan_months(months)
+        numbered = [table.kinds[j] for j in self.time] == ["number"]
+        if numbered and not (each or self.value):
+            periods = self.selector.periods_across(self.time[0], self.notes)
+            if periods:
+                return self._plan_periods(periods)
         return self._plan_columns(each)
 
     def extract(self, many: bool, progress: Progress) -> Outcomes:

@@ -229,3 +229,28 @@ def test_columns_that_divide_a_year():
     assert list(periods_across(["Year", *SEASONS]).values()) == SEASONS
     assert list(periods_across(["Year", *months, *SEASONS[::3]]).values()) == months
     assert not periods_across(["Year", *SEASONS[:5]])
+
+
+@pytest.mark.parametrize(
+    ("names", "last"),
+    [
+        (SEASONS, "2003-12"),
+        ([str(month) for month in range(1, 13)], "2003-12"),
+        (["Q1", "Q2", "Q3", "Q4"], "2003-10"),
+        (["Winter", "Spring", "Summer", "Autumn"], "2003-10"),
+        ([""] * 12, "2003-12"),
+    ],
+)
+def test_a_grid_of_years_is_one_series(names, last, read):
+    grid = np.random.default_rng(0).normal(size=(4, len(names))).round(2)
+    lines = [",".join(map(str, [2000 + j, *row])) for j, row in enumerate(grid)]
+    header = [",".join(["Year", *names])] if any(names) else []
+    series = read("\n".join(header + lines))
+    assert series.values.tolist() == grid.ravel().tolist()
+    assert (str(series.labels[0]), str(series.labels[-1])) == ("2000-01", last)
+
+
+@pytest.mark.parametrize("date", ["Mon Mar 4 10:22:01 2024 +0100", "1709544121 +0100"])
+def test_git_dates_among_spaces(date, read):
+    series = read(f"date ms\n{date} 1.5\n{date} 2.5")
+    assert (str(series.labels[0]), series.name) == ("2024-03-04T09:22:01", "ms")
