@@ -24,4 +24,5 @@ def adjusted(x, labels=None, periods=None, covariates=None, fit_level=flat):
     positions = np.flatnonzero(~np.isnan(x))
     values = x if positions.size == x.size else x[positions]
     clock = time_axis_of(labels, x.size)
-    return adjust(values, clock, positions, periods, covariates, fit_level)
+    count = 0 if covariates is None else len(covariates)
+    return adjust(values, clock, positions, periods, covariates, fit_level, count)

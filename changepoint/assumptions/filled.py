@@ -94,7 +94,7 @@ def filled_notes(
 ) -> tuple[Note, ...]:
     """Name the longest stretch of each kind, and say what became of it."""
     notes = []
-    for is_flat, code in (True, "stuck-values"), (False, "filled-gap"):
+    for is_flat in True, False:
         alike = [each for each in stretches if each.is_flat == is_flat]
         if not alike:
             continue
@@ -111,5 +111,6 @@ def filled_notes(
             text += " They were left out."
         else:
             text += " They were counted; if they were not measured, make them NaN."
-        notes.append(Note(text, code))
+        note = Note(text, "stuck-values") if is_flat else Note(text, "filled-gap")
+        notes.append(note)
     return tuple(notes)

@@ -74,7 +74,7 @@ def test_each_label_of_x_is_looked_up(shift):
         (None, 1 + TIME),
         (DAYS, SHUFFLE),
         (MONTHS, MONTHS.to_period()),
-        (TIME // 2, TIME // 2),
+        (TIME % 30, TIME % 30),
     ],
 )
 def test_labels_that_do_not_dispute_the_order_leave_it(shift, of_x, own):

@@ -50,9 +50,9 @@ def test_other_kinds_of_date():
 
 @pytest.mark.parametrize(
     "labels",
-    [None, np.array([3, 5, 9]), np.array(["2001", "NaT", "2005"], "M8[D]")],
+    [None, np.array([3, 9, 5]), np.array(["2001", "NaT", "2005"], "M8[D]")],
 )
-def test_without_dates_time_is_position(labels):
+def test_without_times_time_is_position(labels):
     found = time_axis_of(labels, 3)
     assert (found.times.tolist(), found.cycles) == ([0, 1, 2], ())
 

@@ -50,7 +50,9 @@ def test_missing_values_and_labels():
     levels = [x.iloc[:60].mean(), x.iloc[60:].mean()]
     np.testing.assert_allclose([change.before, change.after], levels)
     np.testing.assert_allclose(found.fitted, np.repeat(levels, [60, 40]))
-    assert found.notes == ("5 missing values were left out.",)
+    missing, gap = found.notes
+    assert missing == "5 missing values were left out."
+    assert gap.startswith("Nothing was observed between 1957 and 1960.")
 
 
 def test_spikes_are_outliers():
