@@ -80,10 +80,11 @@ class Location:
         low = prose.number(self.shift_interval[0], self.shift)
         high = prose.number(self.shift_interval[1], self.shift)
         level = prose.percent(self._level)
+        dated = "the first value after it" if self._gap else "that start"
         sentences = [
             f"The {self._subject} {movement}, {start}.",
             *held_fixed,
-            f"The {level} confidence set for that start is {when}.",
+            f"The {level} confidence set for {dated} is {when}.",
             f"The {level} interval for the shift is {low} to {high}.",
         ]
         return prose.report(sentences, self.notes)

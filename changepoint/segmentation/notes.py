@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from changepoint.assumptions.budget import INFLATION, certain
+from changepoint.assumptions.gaps import follow_gaps
 from changepoint.models.noise import clear_rho, lag_one, root_mean_square, sample_blocks
 from changepoint.note import Note
 from changepoint.reporting import prose
@@ -75,6 +76,8 @@ def _line_fits_too(found: Description) -> bool:
     """Tell whether a plain line scores as well as a date in the one jump's interval."""
     if found.level.drifts or len(found.level.jumps) != 1:
         return False
+    if follow_gaps(found.fit.sample.times, found.level.jumps[:, 0])[0]:
+        return False  # the note on the gap says so
     line = found.fit.with_terms([SLOPE]).with_best_noise()
     return line.with_best_noise().score < found.fit.score + DROP
 

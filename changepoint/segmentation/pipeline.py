@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changepoint.assumptions.gaps import follow_gaps
 from changepoint.models.families import Family
+from changepoint.segmentation.across_gaps import settled_in_gap
 from changepoint.segmentation.fit import Fit
 from changepoint.segmentation.level import Level, level_of, with_intervals
 from changepoint.segmentation.model_selection import (
@@ -16,7 +16,6 @@ from changepoint.segmentation.model_selection import (
     select_model,
 )
 from changepoint.segmentation.score import Rules
-from changepoint.segmentation.search import FEW, MOST_TERMS
 from changepoint.segmentation.spikes import NONE, Sample, is_coarse, winsorize
 from changepoint.segmentation.spread import UNSEEN_MOVES, Spread, uneven_spread
 from changepoint.segmentation.steps.elimination import settle
@@ -24,8 +23,8 @@ from changepoint.segmentation.steps.evidence import Noise
 from changepoint.segmentation.steps.optimum import best_edges
 from changepoint.segmentation.steps.search import refine
 from changepoint.segmentation.steps.sums import Sums
-from changepoint.segmentation.terms import STEP, Term, steps_at
-from changepoint.segmentation.trend import DROP, FLAT
+from changepoint.segmentation.terms import steps_at
+from changepoint.segmentation.trend import FLAT
 from changepoint.series import Booleans, Floats, Integers
 
 USUAL_SIZE = 3  # a larger min_size is applied to what the search finds with this one
@@ -177,28 +176,6 @@ def _with_min_size(model: Model, min_size: int) -> Model:
     return Model(held, model.trend)
 
 
-def _with_step_in_gap(model: Model) -> Model:
-    """Put a step in the longest gap in place of a line, if only that gap shows a slope.
-
-    The line would claim a movement in the stretches observed, which they do not show.
-    """
-    fit = model.fit
-    if not model.trend.slopes.any() or len(model.steps) >= MOST_TERMS:
-        return model
-    times = fit.sample.times
-    at = np.diff(times).argmax(axis=0, keepdims=True) + 1
-    has_room = fit.rules.min_size <= at[0] <= fit.n - fit.rules.min_size
-    if not has_room or not follow_gaps(times, at)[0]:
-        return model
-    steps = [step for step in model.steps if abs(step.at - at[0]) >= FEW + step.width]
-    steps.append(Term(int(at[0]), STEP))
-    stepped = Fit(fit.sample, fit.rules, steps, fit.noise).with_best_noise()
-    # The gap chose the step's place, so the step need not pay for a search.
-    search = fit.rules.penalty - fit.rules.slope_penalty
-    as_good = stepped.score - search < fit.score + DROP
-    return Model(stepped, FLAT) if as_good and len(steps) > len(model.steps) else model
-
-
 def describe(data: Data, rules: Rules) -> Description:
     """Find the mean, its outliers, and the size of its noise."""
     usual = min(rules.min_size, USUAL_SIZE)
@@ -207,7 +184,7 @@ def describe(data: Data, rules: Rules) -> Description:
         model, spread = _normal_model(data, rules._replace(min_size=usual))
     else:
         model = _family_model(data, rules._replace(min_size=usual))
-    model = _with_step_in_gap(model)
+    model = settled_in_gap(model)
     level = level_of(model, data.exposure)
     cramped = len(level.jumps) > 0 and np.diff(level.edges).min() < rules.min_size
     if cramped:

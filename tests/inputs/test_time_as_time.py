@@ -70,6 +70,12 @@ def test_a_step_across_a_gap_is_dated_to_the_gap():
         assert "change-in-gap" in codes(result)
 
 
+def test_a_turn_inside_a_gap_is_dated_to_the_gap():
+    found = [segment(pd.Series(z(s, 60) + abs(YEARS - 1987) / 2, YEARS)) for s in SEEDS]
+    dates = [{c.label for c in each.changes + each.bends} for each in found]
+    assert sum(bool(each) and each <= {1979, 1995} for each in dates) >= MOSTLY
+
+
 def test_slower_sampling_is_no_gap():
     x = pd.Series(z(0, HOURS.size) + 6 * (HOURS >= 2400), days(4872, "h")[HOURS])
     assert "change-in-gap" not in codes(segment(x)) | codes(locate(x))
