@@ -10,6 +10,7 @@ from changepoint.io.rows import Row, RowClassifier
 
 MARK = re.compile(r"\s*(#+|//|%+)")
 MARKED_LINE = re.compile(rb"\n[ \t]*[#%/]")
+NAMED_ROW = re.compile(r"(#|//)[^\W\d]\S*[,;\t|]\d")
 LIKE_A_ROW = re.compile(r'[,;\t|]\s*"?[-+.]?\d|^\s*(#|//)\w\S*\s+[-+.]?\d')
 
 
@@ -28,15 +29,26 @@ def marked_lines(lines: Lines) -> list[int]:
 
 
 def marked_rows(
-    lines: Lines, numbers: list[int], delimiter: str, classifier: RowClassifier
+    lines: Lines,
+    numbers: list[int],
+    delimiter: str,
+    classifier: RowClassifier,
+    headed: bool,
 ) -> list[int]:
-    """Return those of some marked lines that are rows of the table."""
+    """Return those of some marked lines that are rows of the table.
+
+    Unless the table is `headed` by a plain line, one without values may be its header.
+    """
     rows = {at: split(lines[at], delimiter) for at in numbers}
     counts = Counter(row[0] for row in rows.values())
 
     def is_row(row: Row) -> bool:
         name = unmarked(row[0])
-        if not classifier.has_values(row) or (delimiter == SPACES and not name):
+        one_word = len(row[0].split()) == 1 and len(row) == classifier.width
+        failed = headed and one_word and name and classifier.kinds[0] == "text"
+        if not (failed or classifier.has_values(row)):
+            return False
+        if delimiter == SPACES and not name:
             return False
         if classifier.kinds[0] == "date" or classifier.could_begin(name):
             return False  # a row that was commented out

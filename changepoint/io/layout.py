@@ -102,7 +102,11 @@ def _filled(lines: Lines, numbers: Integers) -> Iterator[int]:
 def _head(lines: Lines, nonempty: Integers, marked: list[int]) -> list[int]:
     """Return the numbers of the first lines, enough to judge the layout by."""
     head = list(itertools.islice(_filled(lines, nonempty), SAMPLE_LINES))
-    if sum(bool(re.search(r"\d", lines[at])) for at in head) < 3:
+    numeric = sum(bool(re.search(r"\d", lines[at])) for at in head)
+    last = [at for at in marked[-SAMPLE_LINES:] if head and at > head[-1]]
+    if numeric < 3 or numeric < sum(
+        bool(comments.NAMED_ROW.match(lines[at])) for at in last
+    ):
         # The rows may all begin like comments.
         below = (at for at in marked if not head or at > head[0])
         rows = (at for at in below if comments.LIKE_A_ROW.search(lines[at]))
@@ -223,11 +227,14 @@ def _sample_with_marked_rows(
     """Take a sample, once the rows that begin like comments have been quoted."""
     marked = comments.marked_lines(lines)
     sample = _sample(lines, marked, delimiter, style)
-    rows = set(comments.marked_rows(lines, marked, sample.delimiter, sample.classifier))
+    headed = sample.first > 0
+    rows = set(
+        comments.marked_rows(lines, marked, sample.delimiter, sample.classifier, headed)
+    )
     top = sample.numbers[sample.first]
-    if sample.first:
+    if headed:
         top = sample.numbers[sample.first - 1] + 1
-    while top - 1 in rows and not sample.first:
+    while top - 1 in rows and not headed:
         top -= 1
     below = sorted(at for at in rows if at >= top)
     if not below and not set(marked) & set(sample.numbers):

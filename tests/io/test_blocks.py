@@ -121,6 +121,11 @@ def test_rows_may_begin_like_comments(names, delimiter, saved):
     )
 
 
+def test_marked_rows_under_titles_with_numbers(saved):
+    text = "Run 5\nHost 7\nCores 8\ntarget,build,ms\n" + rows("//a,{t},{x}")
+    assert read_many(saved(text), by="target")["//a"].values.tolist() == VALUES
+
+
 @pytest.mark.parametrize("name", ["% of GDP", "# of calls", '"#"', '"//a"', '"# b"'])
 def test_a_name_may_begin_like_prose(name, saved):
     text = "what,build,x\n" + rows("sort,{t},1.5\n" + name + ",{t},{x}")
@@ -145,8 +150,9 @@ def test_numbers_of_fixed_width_may_touch(read):
     np.testing.assert_array_equal(series.values, [*VALUES, -120.5, nan])
 
 
-def test_a_marked_row_that_failed_is_an_error(saved):
-    text = "target,ms\n" + rows("sort,{x}\n//a,{x}") + "//a,timeout"
+@pytest.mark.parametrize("name", ["//a", "//new"])
+def test_a_marked_row_that_failed_is_an_error(name, saved):
+    text = "target,ms\n" + rows("sort,{x}\n//a,{x}") + name + ",timeout"
     with pytest.raises(ValueError, match="Line 14: 'timeout'"):
         read_many(saved(text), by="target")
 
