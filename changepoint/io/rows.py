@@ -124,6 +124,9 @@ class RowClassifier:
             return False
         if self.width == 1 and FAILED_NUMBER.search(row[0]):
             return True
+        nameless = self.kinds[0] == "text" and not row[0].strip()
+        if nameless and is_units(row):  # a dash for each column that has no unit
+            return False
         rest = (self._lacks(row[j]) or self._reads(row, j) for j in self._rest)
         return self._lacks(row[self.lead]) and all(rest)
 

@@ -43,6 +43,7 @@ HEADERS = {
         "A1,2024-03-0{t}T00:00:00Z,{x}",
         "wind",
     ),
+    "dashes for units": ("commit,build,ms\n,-,-\n", "a{t},{t},{x}", "ms"),
     "unknown units": ("Date,Sap\nlocal,drops\n", "2024-03-0{t},{x}", "Sap"),
     "USGS": (
         "# US\nagency\tsite_no\tdatetime\t14_00060\tcd\n5s\t15s\t20d\t14n\t10s\n",
