@@ -43,7 +43,6 @@ HEADERS = {
         "A1,2024-03-0{t}T00:00:00Z,{x}",
         "wind",
     ),
-    "dashes for units": ("commit,build,ms\n,-,-\n", "a{t},{t},{x}", "ms"),
     "unknown units": ("Date,Sap\nlocal,drops\n", "2024-03-0{t},{x}", "Sap"),
     "USGS": (
         "# US\nagency\tsite_no\tdatetime\t14_00060\tcd\n5s\t15s\t20d\t14n\t10s\n",
@@ -96,6 +95,11 @@ def test_the_names_are_found_in_a_block(kind, read):
     header, form, name = HEADERS[kind]
     series = read(header + rows(form), name)
     assert (series.name, series.values.tolist()) == (name, VALUES)
+
+
+def test_dashes_under_the_names_are_units(saved):
+    path = saved("target,build,ms\n,-,-\n" + rows("sort,{t},{x}"))
+    assert read_many(path, by="target")["sort"].values.tolist() == VALUES
 
 
 def test_a_name_is_found_without_its_unit(read):
