@@ -5,8 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from changepoint.assumptions import checks, findings, rates, remedies
+from changepoint.assumptions import budget, checks, findings, rates, remedies
 from changepoint.assumptions.labels import spacing
+from changepoint.assumptions.other_readings import (
+    step_in_the_covariates,
+    step_or_slow_noise,
+)
 from changepoint.assumptions.requirements import StatedModel
 from changepoint.assumptions.residual_notes import SampleFit, residual_notes
 from changepoint.assumptions.residuals import (
@@ -44,6 +48,7 @@ def diagnose(
     positions: Integers | None = None,
     with_regressors: tuple[Regressors, Design] | None = None,
     exposure: Floats | None = None,
+    pvalue: float | None = None,
 ) -> tuple[Note, ...]:
     """Return a note, with its remedy, for each assumption that plainly fails.
 
@@ -69,6 +74,8 @@ def diagnose(
         remedy keeps them.
     exposure : ndarray, optional
         What each count is out of, alike for every row.
+    pvalue : float, optional
+        That of the test of one series, whose verdict may have a second reading.
     """
     notes: tuple[Note, ...] = ()
     if labels is not None and (name in ("current_mean", "track") or noise == "ar1"):
@@ -82,6 +89,8 @@ def diagnose(
             _sample(values), _sample(exposure)[0], name, family
         )
 
+    if pvalue is not None:
+        notes += _other_readings(values, pvalue, noise, with_regressors)
     regressors = None
     if with_regressors is not None:
         regressors, design = with_regressors
@@ -100,6 +109,21 @@ def diagnose(
         if season_notes:  # a season would set off the other checks too
             return notes + season_notes
     return notes + residual_notes(fit, model)
+
+
+def _other_readings(
+    values: Floats,
+    pvalue: float,
+    noise: str,
+    with_regressors: tuple[Regressors, Design] | None,
+) -> tuple[Note, ...]:
+    if pvalue <= budget.LEVEL:
+        return (
+            step_in_the_covariates(values, *with_regressors) if with_regressors else ()
+        )
+    if noise != "ar1":
+        return ()
+    return step_or_slow_noise(values, with_regressors[1] if with_regressors else None)
 
 
 def _sample(values: Floats) -> Floats:

@@ -57,9 +57,8 @@ def prewhitened_with_regressors(
     if setting.sigma is not None:
         scale = data.unit / setting.sigma / np.sqrt(1 - sample_rho * rho)
         white *= scale[:, None]
-    design = Design(whiten(columns, rho[:, None, None])[..., 1:])
     standard = replace(setting, sigma=1.0 if setting.known_sigma else None)
-    result = test(adjust(white, design), standard)
+    result = test(adjust(white, Design(columns, filtered_by=rho)), standard)
     generalised = refit(fit, Design(columns, rho))
     step = best_step(generalised, setting.alternative)
     return result._replace(split=step.split, shift=step.shift), generalised

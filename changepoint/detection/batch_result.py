@@ -88,6 +88,7 @@ def run_batch(
                 positions=block.positions,
                 exposure=own_setting.exposure,
                 with_regressors=regression,
+                pvalue=None if batch.series is None else answers.pvalue.item(),
             )
         if batch.series is not None and designs is not None and fit is not None:
             significant = answers.pvalue[0] <= SIGNIFICANT

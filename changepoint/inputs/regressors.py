@@ -137,6 +137,8 @@ def columns(regressors: Regressors, times: Floats, used: Booleans) -> Floats:
     seasons = [_centred_cycle(times, period, used) for period in regressors.periods]
     trend = [times] if regressors.trend else []
     others = np.vstack([*trend, regressors.covariates])
+    if len(seasons) == 1 and not len(others):
+        return seasons[0]  # stacking would copy it
     return np.vstack([*seasons, _standardised(others, used)])
 
 
@@ -150,8 +152,8 @@ def _centred_cycle(times: Floats, period: float, used: Booleans) -> Floats:
     phase = np.floor(times % period * bins_per_step + 1e-9).astype(np.intp)
     phase_counts = np.bincount(phase, used).clip(1)
     weights = used / phase_counts[phase]
-    centred: Floats = cycle - cycle @ weights[:, None] / weights.sum()
-    return centred
+    cycle -= cycle @ weights[:, None] / weights.sum()
+    return cycle
 
 
 def _standardised(rows: Floats, used: Booleans) -> Floats:

@@ -176,6 +176,7 @@ def _notes(
         positions=data.positions,
         exposure=data.exposure,
         with_regressors=regressors,
+        pvalue=fit.pvalue,
     )
     if fit.pvalue > prose.SIGNIFICANT:
         text = (

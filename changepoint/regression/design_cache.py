@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy
 
 from changepoint.inputs.one_series import TooShortError
 from changepoint.inputs.regressors import Regressors, columns
 from changepoint.inputs.time_axis import time_axis_of
 from changepoint.note import Note
-from changepoint.regression.design import DEPENDENT, Design
+from changepoint.regression.design import Design, independent_rows
 from changepoint.regression.step_fit import Adjusted, subtract_step
 from changepoint.reporting import prose
 from changepoint.series import Booleans, Floats, Integers, Series, label_at
@@ -59,10 +58,7 @@ class DesignCache:
         if self.design.rank == len(self._columns):
             return rows
         own = self._columns[-len(rows) :, self._positions]
-        triangle, order = scipy.linalg.qr(own.T, mode="r", pivoting=True)
-        squares = triangle.diagonal() ** 2
-        rank = np.count_nonzero(squares > DEPENDENT * max(squares[0], 1))
-        return np.asarray(rows[np.sort(order[:rank])])
+        return rows[independent_rows(own)]
 
     def _name_split(self, labels: Any, column: np.intp) -> str:
         index = int(self._positions[column + 1])

@@ -108,7 +108,7 @@ def _autocorrelation_bias(design: Design, rho: Floats) -> Floats:
     def bias_from(c: Floats | float) -> Floats:
         return (c - r) * (1 - r**2) / (1 - 2 * r * c + r**2)
 
-    lagged = design.basis[..., 1:] @ design.basis[..., :-1].mT
+    lagged = design.lagged_products()
     basis_rho = np.linalg.eigvalsh(lagged + lagged.mT) / 2
     n_padding = basis_rho.shape[1] - design.rank  # rows of zeros, for which c is 0
     bias: Floats = bias_from(basis_rho).sum(axis=1) - n_padding * bias_from(0.0)[:, 0]

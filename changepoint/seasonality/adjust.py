@@ -54,12 +54,12 @@ def adjust(
     periods : tuple of float, or None
         The cycles to take out. None means that they are to be found.
     covariates : ndarray or None
-        One a row, none of them constant.
+        One a row.
     fit_level : callable
         Returns the fitted mean of a series. It is called only if something is taken
         out, and at most twice.
     n_covariates : int
-        How many columns the user gave, which the sentence counts.
+        How many columns the user gave, if that is not one for each row.
     """
     if periods == () and covariates is None:
         return Adjusted(values)
@@ -92,7 +92,7 @@ def adjust(
         terms.coefficients @ covariates if len(covariates) else None,
         named,
         terms.dof,
-        taken_out(named, clock, n_covariates),
+        taken_out(named, clock, n_covariates or len(covariates)),
         terms.gain is not None,
         _notes(named, observed.times),
     )
@@ -102,7 +102,8 @@ def _standardised(covariates: Floats | None, n: int) -> Floats:
     if covariates is None:
         return np.empty((0, n))
     centred = covariates - covariates.mean(axis=1, keepdims=True)
-    return np.asarray(centred / np.abs(centred).max(axis=1, keepdims=True))
+    sizes = np.abs(centred).max(axis=1, keepdims=True)
+    return np.asarray(centred / np.where(sizes > 0, sizes, 1))
 
 
 def _check_span(periods: tuple[float, ...], times: Floats) -> None:
@@ -146,6 +147,11 @@ def _without(values: Floats, terms: Terms) -> Floats:
     adjusted = values - total
     exact = all(cycle.counts.size != FINE for cycle in terms.cycles)
     rounding = EXACT if exact else RESOLVED * total.std()
+    return levelled(adjusted, rounding)
+
+
+def levelled(adjusted: Floats, rounding: float = EXACT) -> Floats:
+    """Make flat the runs of a series that has no noise but `rounding`."""
     moved = np.abs(np.diff(adjusted)) > rounding
     if 2 * np.count_nonzero(moved) >= moved.size:
         return adjusted

@@ -4,9 +4,10 @@ import numpy as np
 
 from changepoint.distributions.scan import change_penalty
 from changepoint.models.noise import series_scale
-from changepoint.seasonality.adjust import adjust
+from changepoint.seasonality.adjust import LEVEL_FITS, adjust, levelled
 from changepoint.segmentation import notes
 from changepoint.segmentation.build_result import build_result
+from changepoint.segmentation.joint_fit import missed_effect
 from changepoint.segmentation.pipeline import (
     USUAL_SIZE,
     Data,
@@ -78,6 +79,18 @@ def analyse(seen: Observed, options: SegmentOptions) -> Segmentation:
     else:
         data = _data(standardised, units, seen, options)
     found = _describe(data, options, season.dof)
+    if seen.covariates is not None:
+        for _ in range(LEVEL_FITS):
+            missed = missed_effect(data, found.level, seen.covariates, options.alpha)
+            if missed is None or season.explained is None:
+                break
+            missed *= data.units.scale / units.scale
+            season = season._replace(
+                values=levelled(season.values - missed),
+                explained=season.explained + missed,
+            )
+            data = _rescaled(season.values, units, seen, options)
+            found = _describe(data, options, season.dof)
     diagnostics = notes.about_the_fit(data, found, options) + season.notes
     if season.explained is not None:
         effect = season.explained * (units.scale / data.units.scale)

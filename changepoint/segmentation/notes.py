@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from changepoint.assumptions.budget import INFLATION, certain
+from changepoint.assumptions.budget import INFLATION, TWO_SIDED, certain
 from changepoint.assumptions.gaps import follow_gaps
 from changepoint.models.noise import clear_rho, lag_one, root_mean_square, sample_blocks
 from changepoint.note import Note
 from changepoint.reporting import prose
 from changepoint.segmentation.pipeline import Data, Description
 from changepoint.segmentation.preprocess import Observed, SegmentOptions
+from changepoint.segmentation.score import SMALLEST_SIGMA
 from changepoint.segmentation.steps.optimum import LONGEST_EXACT
 from changepoint.segmentation.terms import SLOPE
 from changepoint.segmentation.trend import DROP
@@ -29,6 +30,8 @@ def _residuals(found: Description) -> Floats:
 
 def swings(found: Description) -> bool:
     """Tell whether what the fit calls noise is itself a plain movement."""
+    if np.abs(_residuals(found)).max() < SMALLEST_SIGMA:  # only rounding is left
+        return False
     noise = found.fit.noise
     rho = max(noise.persistence, noise.rho if noise.phi2 else 0)
     return rho > SWINGING and found.fit.n * rho**2 > 16  # four standard errors
@@ -119,9 +122,16 @@ def about_covariates(
     """Warn of a jump that is there only because the covariates' `effect` jumps."""
     level = found.level
     edges = level.edges
-    effect_shifts = np.diff(np.add.reduceat(effect, edges[:-1]) / np.diff(edges))
+    sizes = np.diff(edges)
+    effect_means = np.add.reduceat(effect, edges[:-1]) / sizes
+    effect_shifts = np.diff(effect_means)
     shifts = np.diff(level.means)
     theirs = np.abs(shifts + effect_shifts) < np.abs(shifts) / 2
+    # Covariates that only scatter have unequal means on the two sides by chance.
+    scatter = np.var(effect - effect_means.repeat(sizes))
+    theirs &= effect_shifts**2 > TWO_SIDED**2 * scatter * (
+        1 / sizes[1:] + 1 / sizes[:-1]
+    )
     if not theirs.any():
         return ()
     largest = np.where(theirs, np.abs(shifts), 0).argmax()

@@ -126,3 +126,43 @@ def test_a_shift_is_found_beside_a_covariate_that_is_a_step():
 def test_numbers_written_as_text_are_too_many_names():
     with pytest.raises(ValueError, match=r"column 1 has 150 different.*to numbers"):
         shift_test(X, covariates=np.column_stack([NAMES, LOAD]))
+
+
+def test_segment_makes_no_jump_of_an_offset_that_it_first_misjudged():
+    eras = np.array(list("abcd")).repeat(50)
+    mean = np.repeat([0, 9, -4, 3], 50) + 3 * (np.arange(200) >= 125)
+    noises = [np.random.default_rng(seed).standard_normal(200) for seed in range(20)]
+    counts = [len(segment(mean + noise, covariates=eras).indices) for noise in noises]
+    assert counts.count(1) >= 18
+
+
+@each_call
+def test_a_step_in_the_reference_is_told_from_one_in_x(call):
+    x = LOAD + 0.3 * np.random.default_rng(1).standard_normal(150)
+    step = 2 * (TIME >= 90)
+    assert "covariate-shift" in codes_of(call(x, covariates=LOAD + step))
+    assert "covariate-shift" not in codes_of(call(x + step, covariates=LOAD))
+
+
+@each_call
+def test_a_chance_mix_of_categories_is_no_step_in_them(call):
+    second = CODES == 1
+    chance = second[90:].mean() - second[:90].mean()
+    x = X - LOAD - (20 + 2 / chance) * second  # the offset cancels the shift in x
+    found = call(x, covariates=NAMES)
+    indices = found.indices if call is segment else [found.index]
+    assert indices == pytest.approx([90], abs=2)
+    assert "covariate-shift" not in codes_of(found)
+
+
+def test_without_noise_a_step_in_the_covariate_leaves_no_jump():
+    x = 5.0 * (TIME >= 60) + 2 * (TIME >= 130)
+    found = segment(x, covariates=TIME >= 60)
+    assert found.indices.tolist() == [130]
+    assert codes_of(found) == ["covariate-step"]
+
+
+def test_a_category_may_be_lost_among_held_readings():
+    x = LOAD[:40].repeat(4)  # only the first of each four counts
+    phases = (np.arange(160) % 4).astype(str)
+    assert np.isfinite(segment(x, covariates=phases, period=None).fitted).all()
