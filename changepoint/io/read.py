@@ -6,7 +6,8 @@ import numbers
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, get_args
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, get_args
 
 from changepoint.inputs import arguments
 from changepoint.io.messages import quoted
@@ -15,6 +16,7 @@ from changepoint.note import Note
 from changepoint.series import Series
 
 FilePath = str | os.PathLike[str]
+FilePaths = FilePath | Sequence[FilePath]
 
 
 class Reading(NamedTuple):
@@ -22,6 +24,9 @@ class Reading(NamedTuple):
 
     series: Series
     other_columns: tuple[Series, ...]
+    unit: str = ""
+    worse: Literal["up", "down"] | None = None  # if a benchmark tool says
+    runners: tuple[str, ...] | None = None  # the machine of each build, if they differ
 
 
 Readings = dict[str, Reading | ValueError]
@@ -233,7 +238,27 @@ def read(
 
 
 def read_each(
-    path: FilePath, options: ReadOptions, progress: Progress = lambda _: None
+    paths: FilePaths, options: ReadOptions, progress: Progress = lambda _: None
 ) -> Readings:
     """Return every series, or in place of one that cannot be read, its error."""
-    return _read(path, options, True, progress)
+    from changepoint.io.benchmarks.files import hyperfine
+
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if len(given) == 1 and not os.path.isdir(given[0]):
+        return _read(given[0], options, True, progress)
+    files = [
+        file
+        for path in map(Path, given)
+        for file in (path.glob("*.json") if path.is_dir() else [path])
+    ]
+    return {name: Reading(x, (), "s", "up") for name, x in hyperfine(files).items()}
+
+
+def read_any(
+    paths: FilePaths, options: ReadOptions, progress: Progress = lambda _: None
+) -> Reading | Readings:
+    """Return the one series of a table, or every series of a benchmark tool."""
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if len(given) == 1 and not os.path.isdir(given[0]):
+        return read(given[0], options, progress)
+    return read_each(given, options, progress)

@@ -1,0 +1,1 @@
+"""The output of benchmark tools, as a series for each benchmark."""
