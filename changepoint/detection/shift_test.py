@@ -128,7 +128,8 @@ def shift_test(
         Whether to allow for a straight line in time.
     covariates : array_like, optional
         Series that explain part of `x`, such as neighbouring stations, with shape
-        ``(n,)`` or ``(n, p)``. A position that lacks one is left out. These three
+        ``(n,)`` or ``(n, p)``. A column of names gets an offset for each. Rows are
+        matched to `x` by label, and a position that lacks one is left out. These three
         arguments are fitted together with the step, and serve every series of a batch.
         They suit "max_lr", "snht", "gardner", "buishand_u", "magalit_broemeling" and
         "chernoff_zacks", for normal data with `mean` unknown; a linear test takes no

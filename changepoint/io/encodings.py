@@ -16,7 +16,6 @@ from changepoint.note import Note
 ZIP = b"PK\x03\x04"
 PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, b"\xfd7zXZ": lzma}
 REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old or a locked Excel workbook. Save it as .xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "packed with Zstandard. Unpack it first",
     b"%PDF": "a PDF. Export the table as CSV",
 }

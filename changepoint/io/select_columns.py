@@ -39,7 +39,8 @@ MONTH = re.compile(f"{NAMES['month'].pattern}|quarter|qtr")
 DOUBTFUL = ("week", "weekday", "yearday", "season", "hhmm", "second", "clock")
 DURATION = re.compile("time|(hour|minute|second)s|sec")  # or a time of day
 SERIAL = re.compile(
-    r"#|i|id|idx|no\.?|nr\.?|unnamed: 0|(row|run|build|obs|sample|step|iter(ation)?|seq"
+    r"#|i|id|idx|no\.?|nr\.?|recnbr|unnamed: 0"
+    r"|(row|run|build|obs|sample|step|iter(ation)?|seq"
     r"|trial|rep(licate|eat|etition)?|attempt)( ?(id|#|no\.?|num(ber)?))?"
 )
 COUNTER = re.compile(

@@ -92,7 +92,8 @@ def segment(
         "auto" finds them, and None takes none out. The phase follows any dates.
     covariates : array_like, optional
         Series that move with `x`, of shape (n,) or (n, p). Levels are given with each
-        at its mean. A position where one is missing is left out.
+        at its mean. A column of names gets an offset for each. Rows are matched to `x`
+        by label, and a position where one is missing is left out.
     family : {"normal", "bernoulli", "poisson", "exponential"}
         The distribution of one observation. Overdispersion is allowed for.
     exposure : array_like, optional

@@ -45,8 +45,11 @@ def _date(found: Findings, change: Change) -> str:
 
 
 def _when(found: Findings, change: Change) -> str:
-    if change.index in found._details.gaps and change.interval[1] == change.index:
+    first, last = change.interval
+    if change.index in found._details.gaps and last == change.index:
         return "(a gap in the data)"
+    if change.index in found._details.gaps and first == change.index:
+        return f"(95% interval: that gap to {prose.place(found._details.series, last)})"
     return f"(95% interval: {prose.stretch(found._details.series, *change.interval)})"
 
 
