@@ -201,7 +201,7 @@ def test_a_column_a_month(read):
 
 def test_columns_beside_follow_the_rows(saved):
     path = saved("year,site,n,x\n2002,a,30,3\n2002,b,9,9\n2001,a,,1\n2001,b,8,8")
-    series, (n,) = read_each(
+    series, (n,), *_ = read_each(
         path, ReadOptions(by="2", other_columns=("3",), first_number=1)
     )["a"]
     assert (series.name, series.values.tolist(), n.name) == ("x", [1, 3], "n")
