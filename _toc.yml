@@ -62,6 +62,7 @@ parts:
       - file: book/practice/files
       - file: book/practice/reading
       - file: book/practice/gate
+      - file: book/practice/benchmark_tools
       - file: book/practice/monitoring
   - caption: Reference
     chapters:

@@ -1,7 +1,9 @@
-"""What the user says about a file."""
+"""What the user says about a file, and what is read from it."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
+
+from changepoint.series import Series
 
 SIZE_LIMIT = 256 * 2**20
 Name = str | int  # of a column or a sheet
@@ -24,3 +26,20 @@ class ReadOptions(NamedTuple):
     by: Name | tuple[Name, ...] | None = None  # one key, or several
     other_columns: tuple[Name, ...] = ()  # covariates and the exposure
     may_hold_names: tuple[Name, ...] = ()  # those of them that need not be numbers
+
+
+class Reading(NamedTuple):
+    """A series, with its covariates and exposure in the same order of rows."""
+
+    series: Series
+    other_columns: tuple[Series, ...]
+    unit: str = ""
+    worse: Literal["up", "down"] | None = None  # if a benchmark tool says
+    runners: tuple[str, ...] | None = None  # the machine of each build, if they differ
+
+
+Readings = dict[str, Reading | ValueError]
+
+
+class BrokenFileError(ValueError):
+    """Stands among the readings, under its path, for a file that cannot be read."""

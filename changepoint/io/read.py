@@ -5,31 +5,28 @@ from __future__ import annotations
 import numbers
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, cast, get_args
 
 from changepoint.inputs import arguments
-from changepoint.io.messages import quoted
-from changepoint.io.options import SIZE_LIMIT, DecimalMark, Name, Progress, ReadOptions
+from changepoint.io.messages import listed, quoted
+from changepoint.io.options import (
+    SIZE_LIMIT,
+    BrokenFileError,
+    DecimalMark,
+    Name,
+    Progress,
+    ReadOptions,
+)
+from changepoint.io.options import Reading as Reading
+from changepoint.io.options import Readings as Readings
 from changepoint.note import Note
+from changepoint.reporting import prose
 from changepoint.series import Series
 
 FilePath = str | os.PathLike[str]
 FilePaths = FilePath | Sequence[FilePath]
-
-
-class Reading(NamedTuple):
-    """A series, with its covariates and exposure in the same order of rows."""
-
-    series: Series
-    other_columns: tuple[Series, ...]
-    unit: str = ""
-    worse: Literal["up", "down"] | None = None  # if a benchmark tool says
-    runners: tuple[str, ...] | None = None  # the machine of each build, if they differ
-
-
-Readings = dict[str, Reading | ValueError]
 
 
 def _checked_name(argument: str, value: object) -> Name:
@@ -54,9 +51,25 @@ def _checked_conditions(where: object) -> tuple[tuple[Name, str], ...]:
     )
 
 
-def _checked_options(path: object, **given: Any) -> ReadOptions:
+def _check_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must name a file, not be a {type(path).__name__}.")
+
+
+def _checked_paths(paths: Any) -> list[FilePath]:
+    # An open file is iterable too, but yields its lines.
+    several = isinstance(paths, Sequence | Generator | map) and not isinstance(
+        paths, str | bytes
+    )
+    given = list(paths) if several else [paths]
+    if not given:
+        raise ValueError("path must name at least one file.")
+    for path in given:
+        _check_path(path)
+    return given
+
+
+def _checked_options(**given: Any) -> ReadOptions:
     given = {name: value for name, value in given.items() if value is not None}
     for name in ("column", "sheet"):
         if name in given:
@@ -125,8 +138,8 @@ def read_series(
     >>> print(flow.name, len(flow), flow.labels[0])
     flow 100 1871
     """
+    _check_path(path)
     options = _checked_options(
-        path,
         column=column,
         time=time,
         decimal=decimal,
@@ -140,7 +153,7 @@ def read_series(
 
 
 def read_many(
-    path: FilePath,
+    path: FilePaths,
     column: str | int | None = None,
     *,
     by: str | int | Sequence[str | int] | None = None,
@@ -152,13 +165,19 @@ def read_many(
     missing: str | float | Iterable[str | float] = (),
     where: Mapping[Any, object] | None = None,
 ) -> dict[str, Series]:
-    """Read every series of a table, as ``{name: series}`` in the file's order.
+    """Read every series of a table or a benchmark tool, as ``{name: series}``.
 
     `by` names the column that tells the series of a long table apart, or several: with
     ``by=("name", "size")`` a series is named as in ``"decode, 10"``. Without it, each
     column of numbers is a series, or each row if the times run across the top. The
     other arguments are those of :func:`read_series`. A series that cannot be read
     raises a ``ValueError`` that names it, and so does a row whose name is blank.
+
+    The output of pytest-benchmark, asv, Google Benchmark, hyperfine, JMH,
+    ``go test -bench``, github-action-benchmark or a Prometheus range query is known by
+    its content. `path` may then be a folder or a list of paths, `column` picks another
+    statistic, and a broken file raises a ``ValueError`` that names it.
+    :doc:`/book/practice/benchmark_tools` says what is read from each.
 
     Examples
     --------
@@ -168,7 +187,6 @@ def read_many(
     ['flow']
     """
     options = _checked_options(
-        path,
         column=column,
         by=by,
         time=time,
@@ -182,7 +200,10 @@ def read_many(
     found = {}
     for name, reading in read_each(path, options).items():
         if isinstance(reading, ValueError):
-            raise ValueError(f"The series {quoted(name)} cannot be read. {reading}")
+            what = f"series {quoted(name)}"
+            if isinstance(reading, BrokenFileError):
+                what = f"file '{prose.plain(name)}'"
+            raise ValueError(f"The {what} cannot be read. {reading}")
         found[name] = reading.series
     return found
 
@@ -203,8 +224,8 @@ def _file_bytes(path: FilePath) -> bytes:
     return data
 
 
-def _read(
-    path: FilePath, options: ReadOptions, many: bool, progress: Progress
+def _read_table(
+    data: bytes, options: ReadOptions, many: bool, progress: Progress
 ) -> Readings:
     # The parsers' patterns take a while to compile, and most programs read no file.
     from changepoint.io import extract, formats
@@ -216,7 +237,7 @@ def _read(
         progress((1 + share) / 2)
 
     notes: list[Note] = []
-    table = formats.load(_file_bytes(path), options, SIZE_LIMIT, notes, loading)
+    table = formats.load(data, options, SIZE_LIMIT, notes, loading)
     extractor = extract.SeriesExtractor(table, options, notes)
     readings: Readings = {}
     for name, outcome in extractor.extract(many, extracting).items():
@@ -227,11 +248,39 @@ def _read(
     return readings
 
 
+def _read(
+    paths: FilePaths, options: ReadOptions, many: bool, progress: Progress
+) -> Reading | Readings:
+    from changepoint.io.benchmarks import files, parse
+    from changepoint.io.encodings import unpack
+
+    def load(path: FilePath) -> bytes:
+        return unpack(_file_bytes(os.fspath(path)), SIZE_LIMIT)
+
+    first, *others = given = _checked_paths(paths)
+    if others or (first != "-" and os.path.isdir(first)):
+        return files.read_files(list(map(Path, given)), options, load, progress)
+    data = load(first)
+    if output := parse.parse(data, Path(first), options):
+        return files.readings_of([output], options, listed=True)
+    if many:
+        return _read_table(data, options, True, progress)
+    (reading,) = _read_table(data, options._replace(by=None), False, progress).values()
+    if isinstance(reading, ValueError):
+        raise reading
+    return reading
+
+
 def read(
     path: FilePath, options: ReadOptions, progress: Progress = lambda _: None
 ) -> Reading:
     """Return the one series that checked options ask for."""
-    (reading,) = _read(path, options._replace(by=None), False, progress).values()
+    found = read_any(path, options, progress)
+    if isinstance(found, Reading):
+        return found
+    reading, *others = found.values()
+    if others:
+        raise ValueError(f"The results hold {listed(list(found))}. Use read_many.")
     if isinstance(reading, ValueError):
         raise reading
     return reading
@@ -240,25 +289,12 @@ def read(
 def read_each(
     paths: FilePaths, options: ReadOptions, progress: Progress = lambda _: None
 ) -> Readings:
-    """Return every series, or in place of one that cannot be read, its error."""
-    from changepoint.io.benchmarks.files import hyperfine
-
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if len(given) == 1 and not os.path.isdir(given[0]):
-        return _read(given[0], options, True, progress)
-    files = [
-        file
-        for path in map(Path, given)
-        for file in (path.glob("*.json") if path.is_dir() else [path])
-    ]
-    return {name: Reading(x, (), "s", "up") for name, x in hyperfine(files).items()}
+    """Return every series, and the error of each series or file that cannot be read."""
+    return cast(Readings, _read(paths, options, True, progress))
 
 
 def read_any(
     paths: FilePaths, options: ReadOptions, progress: Progress = lambda _: None
 ) -> Reading | Readings:
     """Return the one series of a table, or every series of a benchmark tool."""
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if len(given) == 1 and not os.path.isdir(given[0]):
-        return read(given[0], options, progress)
-    return read_each(given, options, progress)
+    return _read(paths, options, False, progress)
