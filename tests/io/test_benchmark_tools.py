@@ -351,3 +351,15 @@ def test_joined_and_packed_on_standard_input(monkeypatch):
     packed = io.BytesIO(gzip.compress(text.encode("utf-16")))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(packed))
     check(read_any("-", ReadOptions()), {"x": [1, 2]})
+
+
+def test_more_platforms_than_builds(folder):
+    platforms = [f"Linux-CPython-3.{minor}-64bit" for minor in (11, 12, 13)]
+    files = {f"{p}/000{n}_x.json": pytest_run(n, n) for p in platforms for n in (1, 2)}
+    check(each(folder(files)), {f"t, {platform}": [1, 2] for platform in platforms})
+
+
+def test_a_build_named_without_digits(folder):
+    names = ("run-1", "run-2", "tip")
+    files = {f"{os}/{n}.json": hyperfine(1) for os in ("jdk8", "jdk9") for n in names}
+    check(each(folder(files)), {"x, jdk8": [1, 1, 1], "x, jdk9": [1, 1, 1]})

@@ -35,8 +35,8 @@ def _builds_and_settings(parts: list[Parts]) -> list[tuple[str, Parts]]:
         return [("/".join(own), ()) for own in parts]
     levels = [set(level) for level in zip(*parts, strict=True)]
 
-    def likeness_to_builds(names: set[str]) -> tuple[bool, int]:
-        return all(re.search(r"\d", name) for name in names), len(names)
+    def likeness_to_builds(names: set[str]) -> tuple[int, int]:
+        return sum(bool(re.search(r"\d", name)) for name in names), len(names)
 
     build = max(reversed(levels), key=likeness_to_builds)
     is_build = [
@@ -87,6 +87,8 @@ def runs_in_order(outputs: list[Output], listed: bool, notes: list[Note]) -> lis
     """Return the runs of one tool's files, oldest first, each with its label."""
     parts = _parts([output.path for output in outputs])
     places = _builds_and_settings(parts)
+    if all(output.path.parent.name in output.runs[0].setting for output in outputs):
+        places = [(own[-1], ()) for own in parts]  # the tool made these folders
     builds = [build for build, _ in places]
     times = [[r.time for r in output.runs if r.time is not None] for output in outputs]
     if all(times):
