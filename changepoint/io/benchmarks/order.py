@@ -92,7 +92,8 @@ def runs_in_order(outputs: list[Output], listed: bool, notes: list[Note]) -> lis
     builds = [build for build, _ in places]
     times = [[r.time for r in output.runs if r.time is not None] for output in outputs]
     if all(times):
-        starts = [(min(t), natural(b)) for t, b in zip(times, builds, strict=True)]
+        names = (natural("/".join(own)) for own in parts)
+        starts = list(zip(map(min, times), names, strict=True))
         order = sorted(range(len(outputs)), key=starts.__getitem__)
         pairs = itertools.pairwise(order)
         if any(max(times[a]) > min(times[b]) for a, b in pairs):
