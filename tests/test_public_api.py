@@ -31,7 +31,7 @@ LAYERS = [
     "regression seasonality",
     "assumptions",
     "detection location segmentation tracking monitoring",
-    "datasets io plotting published",
+    "datasets gating io plotting published",
     "__init__",
     "cli",
     "__main__",

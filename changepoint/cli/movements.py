@@ -22,15 +22,10 @@ def has_moved(segmentation: Segmentation) -> bool:
     return bool(segmentation.indices.size or segmentation.drifts)
 
 
-def movements(segmentation: Segmentation, last: int | None = None) -> list[Movement]:
-    """Return the movements, or those in the `last` values that are not missing."""
-    first = 0
-    if last is not None:
-        values = view_of(segmentation).series.values
-        observed = np.flatnonzero(~np.isnan(values))
-        first = observed[-last:].item(0)
+def movements(segmentation: Segmentation, first: int = 0) -> list[Movement]:
+    """Return the movements from index `first` on."""
     found = _jumps(segmentation, first)
-    if segmentation.drifts:
+    if segmentation.drifts and first < segmentation.fitted.size:
         found += _drifts(segmentation, first)
     return found
 

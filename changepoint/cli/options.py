@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from changepoint import __version__
 from changepoint.cli.errors import BAD_INPUT, complain
-from changepoint.cli.gate import MinimumChange
+from changepoint.gating.rules import MinimumChange
 from changepoint.inputs import arguments
 
 
@@ -24,7 +24,7 @@ def parser() -> CommandParser:
     flags = CommandParser(
         prog="changepoint",
         description="Say whether the level of a series shifted, when, and by how much.",
-        epilog="Exit status: 0; 1 with --fail-on-change; 2 for bad input.",
+        epilog="Exit status: 0; 1 if a gate fails; 2 for bad input.",
         allow_abbrev=False,  # or a new flag could make a working prefix ambiguous
     )
     _add_main_flags(flags)
@@ -37,8 +37,10 @@ def parser() -> CommandParser:
 def _add_main_flags(flags: CommandParser) -> None:
     flags.add_argument(
         "file",
-        metavar="FILE",
-        help="text, JSON, .xlsx or Parquet, to 256 MiB unpacked; - is standard input",
+        metavar="PATH",
+        nargs="+",
+        help="text, JSON, .xlsx or Parquet, to 256 MiB unpacked; or a benchmark tool's "
+        "files or folder; - is standard input",
     )
     flags.add_argument(
         "--column", metavar="NAME|NUMBER", help="the values; numbers count from 1"
@@ -90,7 +92,11 @@ def _add_main_flags(flags: CommandParser) -> None:
         metavar="NAME|NUMBER",
         help="the column that each count is out of; levels are then rates",
     )
-    flags.add_argument("--json", action="store_true", help="print the answer as JSON")
+    form = flags.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print the answer as JSON")
+    form.add_argument(
+        "--markdown", action="store_true", help="print a table for a pull request"
+    )
     flags.add_argument(
         "--plot", metavar="OUT.png", help="save a picture; .svg and .pdf also work"
     )
@@ -123,9 +129,24 @@ def _add_table_flags(flags: CommandParser) -> None:
 def _add_gate_flags(flags: CommandParser) -> None:
     group = flags.add_argument_group("to gate a CI job")
     group.add_argument(
+        "--fail-on-regression",
+        action="store_true",
+        help="exit with 1 if a series is now worse than its best lasting level",
+    )
+    group.add_argument(
         "--fail-on-change",
         action="store_true",
-        help="exit with 1 on a change or a drift",
+        help="exit with 1 if anything ever changed or drifted",
+    )
+    group.add_argument(
+        "--accept",
+        metavar="LABEL",
+        action="append",
+        default=[],
+        help="the first build of a level that you agree to; may be repeated",
+    )
+    group.add_argument(
+        "--rules", metavar="FILE", help="a TOML file of these settings, by series"
     )
     group.add_argument(
         "--min-change",

@@ -1,22 +1,21 @@
 """The command's answer on many series: a short table, or JSON."""
 
-import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from changepoint.cli import tables
 from changepoint.cli.findings import findings, urgency
-from changepoint.cli.gate import Gate
+from changepoint.cli.gate import gate_sentence
 from changepoint.cli.report import Report
+from changepoint.gating.rules import Rule, Rules
 from changepoint.reporting import prose
 
 MOST_UNCHANGED = 10
 MOST_NOTES = 10
-MOST_NAMES = 3
-WIDEST_COLUMN = 40  # a longer name is kept whole, and pushes only its own row along
 
 TableRow = tuple[str, str, str, str]
-HEADINGS = ("series", "values", "level now", "finding")
+HEADINGS: TableRow = ("series", "values", "level now", "finding")
 
 
 class Overview(NamedTuple):
@@ -24,7 +23,7 @@ class Overview(NamedTuple):
 
     reports: dict[str, Report | str]
     alpha: float  # for them all
-    gate: Gate
+    rules: Rules
 
     @property
     def errors(self) -> dict[str, str]:
@@ -47,6 +46,19 @@ class Overview(NamedTuple):
 
     def text(self) -> str:
         """Return a headline, and a row for each series that matters."""
+        headline, rows, endings = self._parts()
+        lines = [headline, "", *tables.aligned(rows), *endings]
+        notes = {name: each.segmentation.notes for name, each in self.ranked().items()}
+        return prose.report(lines, note_lines(notes))
+
+    def markdown(self) -> str:
+        """Return the headline and the table for a pull request."""
+        headline, (headings, *rows), endings = self._parts()
+        quoted = [(tables.code(a), b, c, tables.code(d)) for a, b, c, d in rows]
+        table = tables.markdown([headings, *quoted])
+        return "\n".join([headline, "", *table, "", *map(tables.code, endings)]).strip()
+
+    def _parts(self) -> tuple[str, list[TableRow], list[str]]:
         ranked = self.ranked()
         changed = [name for name, report in ranked.items() if report.moved]
         unchanged = [name for name, report in ranked.items() if not report.moved]
@@ -56,15 +68,16 @@ class Overview(NamedTuple):
         rows += [_error_row(name, cause) for name, cause in self.errors.items()]
         rows += [_report_row(name, ranked[name]) for name in unchanged[:MOST_UNCHANGED]]
 
-        lines = [self._headline(len(changed)), "", *_aligned(rows)]
+        endings = []
         n_unlisted = len(unchanged) - MOST_UNCHANGED
         if n_unlisted > 0:
-            lines.append(f"And {n_unlisted:,} more with no change.")
-        if self.gate.is_narrow:
+            endings.append(f"And {n_unlisted:,} more with no change.")
+        if self.rules != Rules(Rule()):
             failing = [name for name, report in ranked.items() if report.fails]
-            verdict = f"found in {_few_names(failing)}" if failing else "none was found"
-            lines += ["", self.gate.sentence(verdict)]
-        return prose.report(lines, _note_lines(ranked))
+            names = tables.few_names(failing)
+            verdict = f"found in {names}" if failing else "none was found"
+            endings += ["", gate_sentence(self.rules, verdict)]
+        return self._headline(len(changed)), rows, endings
 
     def data(self) -> dict[str, Any]:
         """Return the same answer for a program, in the order of the file."""
@@ -93,52 +106,19 @@ def _error_row(name: str, cause: str) -> TableRow:
     return prose.plain(name), "", "", f"ERROR: {prose.plain(cause)}"
 
 
-def _aligned(rows: Sequence[TableRow]) -> list[str]:
-    """Align the names to the left and the numbers to the right."""
-    columns = zip(*rows, strict=True)
-    name_width, count_width, mean_width, _ = map(_column_width, columns)
-    lines = []
-    for name, count, mean, finding in rows:
-        padding = " " * (name_width - _terminal_width(name))
-        cells = [name + padding, count.rjust(count_width), mean.rjust(mean_width)]
-        lines.append("  ".join([*cells, finding]))
-    return lines
-
-
-def _column_width(cells: Sequence[str]) -> int:
-    widest_cell = max(map(_terminal_width, cells))
-    return min(widest_cell, WIDEST_COLUMN)
-
-
-def _terminal_width(text: str) -> int:
-    """Count the columns that text takes on a terminal."""
-    n_wide = sum(unicodedata.east_asian_width(char) in ("W", "F") for char in text)
-    n_combining = sum(unicodedata.combining(char) != 0 for char in text)
-    return len(text) + n_wide - n_combining
-
-
-def _few_names(names: Sequence[str]) -> str:
-    """List the first few names, and count the rest."""
-    text = ", ".join(map(prose.plain, names[:MOST_NAMES]))
-    n_unlisted = len(names) - MOST_NAMES
-    if n_unlisted > 0:
-        text += f" and {n_unlisted:,} more"
-    return text
-
-
-def _note_lines(reports: dict[str, Report]) -> list[str]:
+def note_lines(notes: Mapping[str, Sequence[str]]) -> list[str]:
     """Give each note once: first those on every series, then the rest with names."""
     names_by_note: dict[str, list[str]] = defaultdict(list)
-    for name, report in reports.items():
-        for note in report.segmentation.notes:
+    for name in notes:
+        for note in notes[name]:
             names_by_note[note].append(name)
     on_all = []
     on_some = []
     for text, names in names_by_note.items():
-        if len(names) == len(reports):
+        if len(names) == len(notes):
             on_all.append(text)
         else:
-            on_some.append(f"{_few_names(names)}: {text}")
+            on_some.append(f"{tables.few_names(names)}: {text}")
     lines = on_all + on_some
     n_unlisted = len(lines) - MOST_NOTES
     if n_unlisted > 0:

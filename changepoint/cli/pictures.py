@@ -34,9 +34,9 @@ HEADLINE_WIDTH = 6.5
 HEADLINE_HEIGHT = 0.6
 
 
-def picture_format(path: str, source: str) -> str:
+def picture_format(path: str, sources: list[str]) -> str:
     """Check the name of a picture, and return its format."""
-    if _is_same_file(path, source):
+    if any(_is_same_file(path, source) for source in sources):
         raise ValueError("--plot would overwrite the input. Name another file.")
     file_format = Path(path).suffix.removeprefix(".").lower()
     if file_format not in FORMATS:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from changepoint.cli.gate import Gate
+from changepoint.cli.gate import Gate, gate_sentence
 from changepoint.cli.movements import has_moved
 from changepoint.detection.result import ShiftTest
+from changepoint.gating.rules import Rules
 from changepoint.inputs.choices import NoiseName
 from changepoint.models.noise import series_scale
 from changepoint.note import Note, as_note
@@ -25,11 +26,12 @@ class Report(NamedTuple):
     series: Series
     segmentation: Segmentation
     run_test: Callable[[], ShiftTest]  # remembers its answer
-    n: int  # the values that were used
+    n: int  # the values that were used; rows that share a time count once
     noise: NoiseName  # what the test assumed
     alpha: float
     has_covariates: bool
     gate: Gate
+    unit: str
 
     @property
     def test(self) -> ShiftTest:
@@ -63,7 +65,7 @@ class Report(NamedTuple):
         ]
         if self.gate.is_narrow:
             verdict = "one was found" if self.fails else "none was found"
-            sentences.append(self.gate.sentence(verdict))
+            sentences.append(gate_sentence(Rules(self.gate.rule), verdict))
         return prose.report(sentences, self.segmentation.notes)
 
     def data(self) -> dict[str, Any]:
@@ -72,8 +74,9 @@ class Report(NamedTuple):
         notes = [*segmentation.notes, *self._disagreement_notes()]
         return {
             "column": self.series.name,
+            **({"unit": self.unit} if self.unit else {}),
             "n": self.n,
-            "missing": len(self.series) - self.n,
+            "missing": int(np.isnan(view_of(segmentation).series.values).sum()),
             "pvalue": self.test.pvalue,
             "changes": [_change_data(change) for change in segmentation.changes],
             "bends": [_change_data(bend) for bend in segmentation.bends],

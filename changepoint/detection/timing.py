@@ -48,7 +48,7 @@ def pool_repeats(
     regressors: Regressors | None,
 ) -> tuple[Floats | None, Regressors | None, tuple[Note, ...]]:
     """Pool the values that share a time, and their exposures and regressors."""
-    if not clock.from_labels:
+    if batch.labels is None:
         return exposure, regressors, ()
     family = setting.family
     occasions, notes = occasions_of(_stand_in(batch), clock, family, setting.least)

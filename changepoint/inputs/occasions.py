@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from changepoint.inputs.regressors import Regressors
-from changepoint.inputs.time_axis import TimeAxis
+from changepoint.inputs.time_axis import TimeAxis, names_builds
 from changepoint.note import Note
 from changepoint.series import Booleans, Floats, Integers, Series
 
@@ -110,7 +110,7 @@ def _range(rows: Floats) -> Floats:
     return np.asarray(np.fmax.reduce(rows, axis=1) - np.fmin.reduce(rows, axis=1))
 
 
-def _starts(labels: Any) -> Integers | None:
+def label_starts(labels: Any) -> Integers | None:
     """Return where each label starts, if some repeat."""
     is_new = np.asarray(labels[1:] != labels[:-1])
     return None if is_new.all() else np.append(0, np.flatnonzero(is_new) + 1)
@@ -123,8 +123,8 @@ def occasions_of(
 
     Waits are never pooled: two events on one day are still two events.
     """
-    is_pooled = clock.from_labels and family != "exponential"
-    starts = _starts(series.labels) if is_pooled else None
+    is_pooled = (clock.from_labels or names_builds(series)) and family != "exponential"
+    starts = label_starts(series.labels) if is_pooled else None
     if starts is None:
         return None, ()
     occasions = Occasions(starts, len(series))

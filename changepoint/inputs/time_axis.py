@@ -1,6 +1,7 @@
 """The one time axis: labels as times, counted in units of the usual spacing."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ YEAR = 365.25  # days
 SECONDS = {"week": 7 * DAY, "day": DAY, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 MONTHS = {1: "month", 3: "quarter", 12: "year"}
 MODEL_YEARS = {"noleap": 365, "365_day": 365, "all_leap": 366, "360_day": 360}
+BUILD = re.compile(r"(?<![a-z])(build|commit|sha|hash|rev(ision)?|version)")
 MONDAY = np.datetime64("1970-01-05")
 LONGEST_BY_PHASE = 31  # the longest period that gets a mean for each phase
 HARMONICS = 6  # the waves that model any other period
@@ -140,6 +142,13 @@ def counts_years(series: Series, clock: TimeAxis) -> bool:
     if name in ("", "time", "date"):
         return bool(1000 < series.labels[0] < series.labels[-1] < 2200)
     return name in ("year", "years", "yr")
+
+
+def names_builds(series: Series) -> bool:
+    """Tell whether the labels are text that names builds, such as commits."""
+    if series.labels is None or not BUILD.search(time_name(series).lower()):
+        return False
+    return isinstance(series.labels[0], str)
 
 
 def is_even(times: Floats) -> bool:

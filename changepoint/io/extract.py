@@ -1,6 +1,7 @@
 """From the typed table to its series: one, one a group, one a column or one a row."""
 
 import itertools
+import re
 import shlex
 
 import numpy as np
@@ -19,10 +20,17 @@ from changepoint.io.typed_table import TypedTable
 from changepoint.note import Note
 from changepoint.series import Series
 
+RUNNER = re.compile("(runner|machine|host|node|agent|cpu)([ _-]?(name|model|type))?")
 COVARIATE = "a covariate or the exposure"
 EACH = option("each", keyword="read_many")
 Plan = tuple[SeriesBuilder, dict[str, SeriesCells]]
 Outcomes = dict[str, list[Series] | ValueError]
+
+
+def _runner(table: TypedTable, taken: list[int]) -> list[int]:
+    """Return the first free column that names each build's machine, if any does."""
+    named = [j for j, name in enumerate(table.names) if RUNNER.fullmatch(name.lower())]
+    return [j for j in named if j not in taken and table.kinds[j] == "text"][:1]
 
 
 class SeriesExtractor:
@@ -51,6 +59,9 @@ class SeriesExtractor:
         if self.by:
             self.groups = rows_by_name(table, self.by, self.rows, notes)
         keys = self.by + [j for j, _ in where]
+        if options.finds_runner:
+            self.covariates = _runner(table, keys + self.time + self.value)
+            self.may_hold_names = self.covariates
         largest = max(self.groups.values(), key=len)
         self.selector = ColumnSelector(table, largest, keys, self.by + self.covariates)
 

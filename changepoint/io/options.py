@@ -25,6 +25,7 @@ class ReadOptions(NamedTuple):
     where: tuple[tuple[Name, str], ...] = ()  # several values of a column mean any
     by: Name | tuple[Name, ...] | None = None  # one key, or several
     other_columns: tuple[Name, ...] = ()  # covariates and the exposure
+    finds_runner: bool = False  # whether a column of machines is to be a covariate
     may_hold_names: tuple[Name, ...] = ()  # those of them that need not be numbers
 
 

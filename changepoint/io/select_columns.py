@@ -184,8 +184,8 @@ class ColumnSelector:
     def _is_counter(self, j: int) -> bool:
         title = self._titles[j]
         if self._table.headers and COUNTER.fullmatch(title):
-            timed = title.startswith(("time", "unix", "epoch", "date"))
-            return _in_order(self._numbers(j), strictly=not timed)
+            may_repeat = title.startswith(("time", "unix", "epoch", "date", "build"))
+            return _in_order(self._numbers(j), strictly=not may_repeat)
         if j != self._first:
             return False
         values = self._numbers(j)

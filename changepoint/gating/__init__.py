@@ -1,0 +1,1 @@
+"""Is a benchmark now worse than it should be? Asked afresh at every build."""
