@@ -64,15 +64,15 @@ class Overview(NamedTuple):
         unchanged = [name for name, report in ranked.items() if not report.moved]
 
         rows = [HEADINGS]
-        rows += [_report_row(name, ranked[name]) for name in changed]
+        rows += [self._row(name) for name in changed]
         rows += [_error_row(name, cause) for name, cause in self.errors.items()]
-        rows += [_report_row(name, ranked[name]) for name in unchanged[:MOST_UNCHANGED]]
+        rows += [self._row(name) for name in unchanged[:MOST_UNCHANGED]]
 
         endings = []
         n_unlisted = len(unchanged) - MOST_UNCHANGED
         if n_unlisted > 0:
             endings.append(f"And {n_unlisted:,} more with no change.")
-        if self.rules != Rules(Rule()):
+        if self._is_narrow:
             failing = [name for name, report in ranked.items() if report.fails]
             names = tables.few_names(failing)
             verdict = f"found in {names}" if failing else "none was found"
@@ -87,19 +87,24 @@ class Overview(NamedTuple):
             series.append({"name": name, **fields})
         return {"series": series}
 
+    @property
+    def _is_narrow(self) -> bool:
+        return self.rules != Rules(Rule())
+
+    def _row(self, name: str) -> TableRow:
+        report = self.reports[name]
+        assert isinstance(report, Report)
+        finding = "; ".join(findings(report))
+        if self._is_narrow and report.fails:
+            finding = f"FAILS: {finding}"
+        return prose.plain(name), f"{report.n:,}", report.current_mean_text(), finding
+
     def _headline(self, n_changed: int) -> str:
         counts = f"{n_changed:,} of {len(self.reports):,} series changed"
         if self.errors:
             counts += f", and {len(self.errors):,} could not be analysed"
         alpha = prose.percent(self.alpha)
         return f"{counts}. The chance of any false alarm is about {alpha}."
-
-
-def _report_row(name: str, report: Report) -> TableRow:
-    finding = "; ".join(findings(report))
-    if report.gate.is_narrow and report.fails:
-        finding = f"FAILS: {finding}"
-    return prose.plain(name), f"{report.n:,}", report.current_mean_text(), finding
 
 
 def _error_row(name: str, cause: str) -> TableRow:

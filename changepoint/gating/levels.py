@@ -71,11 +71,11 @@ def _rests_on_two_builds(before: Floats, after: Floats, sigma: float) -> bool:
     return bool(rest.mean() <= WITHOUT_TWO * error)
 
 
-def _log_chance_of_run(earlier: Floats, after: Floats, sigma: float) -> float:
+def _chance_of_run(earlier: Floats, after: Floats, sigma: float) -> float:
     """Return how likely so many such builds in a row are, at their rate so far."""
     sign = np.sign(after.mean() - np.median(earlier))
-    count = np.count_nonzero(sign * (earlier - after.mean()) > -sigma)
-    return after.size * math.log((count + 1) / (earlier.size + 2))  # Laplace's rule
+    rate = np.mean(sign * (earlier - after.mean()) > -sigma)
+    return float(rate**after.size)
 
 
 class Watch(NamedTuple):
@@ -103,7 +103,7 @@ class Watch(NamedTuple):
             return None
         positions = np.flatnonzero(self.usual)
         earlier = self.values[positions[first] : positions[start]]
-        if _log_chance_of_run(earlier, y[start:], sigma) > -self.threshold:
+        if _chance_of_run(earlier, y[start:], sigma) > math.exp(-self.threshold):
             return None
         return Level(start, y.size, inflation)
 

@@ -96,12 +96,17 @@ def _still_fails(
     return bool(worse[decisive[-1]]) if decisive.size else failed
 
 
-def _redated(y: Floats, edges: Integers, j: int) -> int:
-    """Date the start of level `j` again, with all the builds that have come since."""
-    both = y[edges[j - 1] : edges[j + 1]]
-    counts = np.arange(1, both.size)
-    sums = (both - both.mean()).cumsum()[:-1]
-    return int(edges[j - 1] + counts[np.argmax(sums**2 / counts / counts[::-1])])
+def _redated(y: Floats, before: Integers, after: Integers) -> int:
+    """Date a change again, with all the builds since, and the odd ones among them.
+
+    `before` and `after` are the positions of the usual builds of the two levels.
+    """
+    usual = y[np.append(before, after)]
+    both = y[before[0] : after[-1]].clip(usual.min(), usual.max())
+    old = y[before].mean()
+    new = y[after].mean()
+    nearer_the_new = (both - (old + new) / 2) * np.sign(new - old)
+    return int(before[0] + 1 + nearer_the_new.cumsum().argmin())
 
 
 def _worst_step(means: Floats, best: int) -> int:
@@ -158,8 +163,9 @@ def judge(
     if not fails or means[-1] <= means[best]:
         standard_mean = float(scale.back(min(means[best], means[-1])))
         return Verdict(False, standard_mean, now, ends_oddly=ends_oddly)
+    builds = np.split(positions, edges)[1:]
     start, level_start = (
-        int(positions[_redated(kept, edges, j)])
+        _redated(y, builds[j - 1], builds[j])
         for j in (_worst_step(means, best), len(levels) - 1)
     )
     standard_mean = float(scale.back(means[best]))
