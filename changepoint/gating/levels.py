@@ -102,7 +102,7 @@ class Watch(NamedTuple):
         if _rests_on_two_builds(y[first:start], y[start:], sigma):
             return None
         positions = np.flatnonzero(self.usual)
-        earlier = self.values[positions[first] : positions[start]]
+        earlier = self.values[positions[first] : positions[start - 1] + 1]
         if _chance_of_run(earlier, y[start:], sigma) > math.exp(-self.threshold):
             return None
         return Level(start, y.size, inflation)

@@ -94,9 +94,11 @@ def test_small_steps_add_up():
 
 
 def test_a_partial_mend_still_fails_and_names_the_slowdown():
-    found = verdict(history(0, (30, 0), (10, 60), (10, 20)))
+    x = history(0, (30, 0), (10, 60), (10, 20))
+    found = verdict(x)
     assert (found.fails, found.start, found.level_start) == (True, 30, 40)
-    assert found.now / found.standard == pytest.approx(1.2, abs=0.02)
+    levels = x[:30].mean(), x[40:].mean()
+    assert (found.standard, found.now) == pytest.approx(levels, rel=0.005)
 
 
 def test_an_accepted_level_passes_and_a_later_one_fails():
