@@ -1,5 +1,6 @@
 """What one of many series did, in a few words, and how much that matters."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ def urgency(report: Report) -> Urgency:
     shift_in_sigmas = 0.0
     if movement is not None:
         sigma = view_of(report.segmentation).typical_sigma()
-        shift_in_sigmas = abs(movement.shift) / (sigma or np.finfo(float).tiny)
+        shift_in_sigmas = abs(movement.shift) / sigma if sigma else math.inf
     ends_oddly = _odd_ending(report) is not None
     return Urgency(report.fails, report.moved, shift_in_sigmas, ends_oddly)
 

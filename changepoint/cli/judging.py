@@ -10,6 +10,7 @@ from changepoint.cli.regressions import Regressions
 from changepoint.cli.sources import Source, covariates_of, period_argument
 from changepoint.gating.rules import matches
 from changepoint.gating.standing import Measured, standing_of
+from changepoint.io.options import BrokenFileError
 from changepoint.io.read import Reading
 
 
@@ -40,7 +41,7 @@ def judge_all(source: Source, flags: argparse.Namespace) -> Regressions:
     for name, reading in source.readings.items():
         rule = source.rules.of(name)
         if not isinstance(reading, Reading):
-            if not rule.ignore:
+            if isinstance(reading, BrokenFileError) or not rule.ignore:
                 errors[name] = error_text(reading)
             continue
         try:

@@ -159,3 +159,18 @@ def test_fail_on_change_counts_builds_and_not_rows(run):
     assert [run(data, *flags, n)[0] for n in (9, 10)] == [0, 1]
     (series,) = json.loads(run(data, *flags, 10, "--json")[1])["series"]
     assert (series["n"], series["missing"]) == (40, 0)
+
+
+def test_a_tools_folder_needs_no_flag_and_a_broken_file_is_no_pass(run, tmp_path):
+    folder = tmp_path / "runs"
+    folder.mkdir()
+    times = 100 + SLOWER + np.random.default_rng(0).normal(size=BUILDS.size)
+    for build, time in zip(BUILDS, times, strict=True):
+        result = {"command": "parse", "mean": time, "median": time, "times": [time]}
+        (folder / f"build-{build}.json").write_text(json.dumps({"results": [result]}))
+    accepting = ("--fail-on-regression", "--accept", "build-31")
+    assert run(folder, "--fail-on-regression")[0] == 1
+    assert run(folder, *accepting)[0] == 0
+    (folder / "build-41.json").write_text('{"results": [{"comm')
+    status, out, err = run(folder, *accepting)
+    assert status == 2 and "build-41.json" in out and "build-41.json" in err
