@@ -55,6 +55,7 @@ parts:
       - file: book/practice/autocorrelation
       - file: book/practice/seasons
       - file: book/practice/several_changes
+      - file: book/practice/how_large
       - file: book/practice/the_score
       - file: book/practice/finding_seasons
       - file: book/practice/time

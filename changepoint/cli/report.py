@@ -1,5 +1,6 @@
 """The command's answer on one series, as sentences and as JSON."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -82,6 +83,8 @@ class Report(NamedTuple):
             "bends": [_change_data(bend) for bend in segmentation.bends],
             "episodes": [_episode_data(each) for each in segmentation.episodes],
             "slope": segmentation.slope,
+            "slope_interval": _finite(*segmentation.slope_interval),
+            "detectable": _finite(segmentation.detectable)[0],
             "drifts": segmentation.drifts,
             "periods": list(segmentation.periods),
             "current_mean": float(segmentation.fitted[-1]),
@@ -143,6 +146,11 @@ def _reason_for_disagreement(segmentation: Segmentation) -> str:
     )
 
 
+def _finite(*numbers: float) -> list[float | None]:
+    """JSON has no infinity, so null stands for it."""
+    return [number if math.isfinite(number) else None for number in numbers]
+
+
 def _label_data(label: object) -> object:
     return iso_text(label) if is_date(label) else label
 
@@ -156,6 +164,7 @@ def _change_data(change: Change) -> dict[str, Any]:
         "before": change.before,
         "after": change.after,
         "minor": change.minor,
+        "shift_interval": _finite(*change.shift_interval),
     }
 
 

@@ -16,6 +16,7 @@ from changepoint.segmentation.preprocess import Observed, SegmentOptions
 from changepoint.segmentation.result import Segmentation
 from changepoint.segmentation.spread import Spread
 from changepoint.segmentation.story import story_of
+from changepoint.segmentation.uncertainty import Uncertainty
 from changepoint.series import Floats, Integers, Series
 
 SMOOTH = -0.5  # a phi2 below this makes even the differences run on
@@ -121,6 +122,7 @@ def build_result(
 ) -> Segmentation:
     """Return the result for a description of the observed values."""
     level = found.level
+    fit = found.fit
     positions = seen.positions
     origin, scale = data.units
     relative = _possible(origin + scale * _everywhere(level, seen), seen, options)
@@ -145,6 +147,16 @@ def build_result(
         episode_shifts=scale * story.episode_shifts,
         plain_episodes=story.plain_episodes & (not asked),
         spread=_spread(seen, data, found),
+        uncertainty=Uncertainty(
+            fit.sample,
+            level,
+            fit.rules,
+            fit.noise,
+            fit.variance,
+            scale,
+            season.dof,
+            not asked,
+        ),
         is_normal=data.family is None,
         seasonal=None if season.seasonal is None else season_scale * season.seasonal,
         removed=season.removed,

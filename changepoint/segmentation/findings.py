@@ -1,6 +1,7 @@
 """What `segment` found, as data."""
 
 import functools
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -11,6 +12,7 @@ from changepoint.note import Note
 from changepoint.reporting.brief_repr import brief_repr
 from changepoint.segmentation.pace import Pace
 from changepoint.segmentation.spread import Spread
+from changepoint.segmentation.uncertainty import Uncertainty
 from changepoint.series import Booleans, Floats, Integers, Series, label_at
 
 # What the mean does between its jumps. With "swings" it is flat, in persistent noise.
@@ -37,6 +39,9 @@ class Change:
     minor : bool
         Whether it is too small or too brief to matter to the story of the series. It
         is as real as any other.
+    shift_interval : (float, float)
+        An approximate 95% interval of ``after - before``. It allows for the noise, and
+        for the search that found the change.
     """
 
     index: int
@@ -45,6 +50,7 @@ class Change:
     before: float
     after: float
     minor: bool = False
+    shift_interval: tuple[float, float] = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class Details(NamedTuple):
     episode_shifts: Floats
     plain_episodes: Booleans  # those tall enough to be told
     spread: Spread
+    uncertainty: Uncertainty
     is_normal: bool  # else the spread follows the mean
     seasonal: Floats | None
     removed: str  # the seasons and covariates, in a sentence with no full stop
@@ -102,20 +109,27 @@ class Findings:
     __repr__ = brief_repr
 
     def _listed(
-        self, knots: Knots, before: Floats, after: Floats
+        self, knots: Knots, before: Floats, after: Floats, shifts: Floats
     ) -> tuple[Change, ...]:
         labels = self._details.series.labels
-        columns = (part.tolist() for part in (knots.rows, before, after, knots.minor))
+        parts = knots.rows, before, after, knots.minor, shifts
+        rows = zip(*(part.tolist() for part in parts), strict=True)
         return tuple(
-            Change(index, label_at(labels, index), (first, last), old, new, minor)
-            for (index, first, last), old, new, minor in zip(*columns, strict=True)
+            Change(
+                at, label_at(labels, at), (first, last), old, new, minor, (low, high)
+            )
+            for (at, first, last), old, new, minor, (low, high) in rows
         )
 
     @functools.cached_property
     def changes(self) -> tuple[Change, ...]:
         """A :class:`~changepoint.Change` for each of `indices`."""
-        before = self.fitted[self.indices - 1]
-        return self._listed(self._details.jumps, before, self.fitted[self.indices])
+        details = self._details
+        at = self.indices
+        shifts = details.uncertainty.of_jumps(
+            details.relative[at] - details.relative[at - 1]
+        )
+        return self._listed(details.jumps, self.fitted[at - 1], self.fitted[at], shifts)
 
     @functools.cached_property
     def bends(self) -> tuple[Change, ...]:
@@ -124,7 +138,8 @@ class Findings:
         Slopes are per observation, at the usual spacing if the labels are times.
         """
         slopes = self._details.slopes
-        return self._listed(self._details.bends, slopes[:-1], slopes[1:])
+        turns = self._details.uncertainty.of_bends(np.diff(slopes))
+        return self._listed(self._details.bends, slopes[:-1], slopes[1:], turns)
 
     @functools.cached_property
     def episodes(self) -> tuple[Episode, ...]:
@@ -145,6 +160,22 @@ class Findings:
     def slope(self) -> float:
         """The slope at the end, or a walk's drift; 0.0 for a flat mean."""
         return float(self._details.slopes[-1]) + 0.0
+
+    @functools.cached_property
+    def slope_interval(self) -> tuple[float, float]:
+        """An approximate 95% interval of `slope`.
+
+        For a flat mean, it holds the slopes that are too faint to rule out.
+        """
+        return self._details.uncertainty.of_slope(self.slope)
+
+    @functools.cached_property
+    def detectable(self) -> float:
+        """The step that would be found four times in five, midway in the last segment.
+
+        It is in the data's units, and is infinite if that segment is too short.
+        """
+        return self._details.uncertainty.detectable()
 
     @property
     def spread(self) -> Floats:

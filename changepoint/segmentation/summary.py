@@ -1,6 +1,7 @@
 """A segmentation in the words of someone who has seen the plot."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -238,6 +239,16 @@ def _drift(found: Findings) -> list[str]:
     return lines
 
 
+def _detectable(found: Findings) -> list[str]:
+    """Say what an answer of no change is worth."""
+    if found.drifts or found.indices.size or found._details.course == "unasked":
+        return []
+    if not 0 < found.detectable < math.inf:
+        return []
+    size = prose.number(found.detectable, 10 * found.detectable)
+    return [f"A step of {size} halfway through would be found four times in five."]
+
+
 def _noise(found: Findings) -> list[str]:
     details = found._details
     edges, sizes = details.spread
@@ -266,6 +277,6 @@ def _removed(found: Findings) -> list[str]:
 def of(found: Findings) -> list[str]:
     """Return the sentences, of which the first names the main movement."""
     lines = _drift(found) if found.drifts else [_steps_headline(found)]
-    for part in (_jumps, _episodes, _minor, _noise, _removed):
+    for part in (_jumps, _episodes, _minor, _detectable, _noise, _removed):
         lines += part(found)
     return lines
