@@ -8,10 +8,11 @@ import numpy as np
 from changepoint.assumptions import budget, checks, findings, rates, remedies
 from changepoint.assumptions.labels import spacing
 from changepoint.assumptions.other_readings import (
+    step_elsewhere,
     step_in_the_covariates,
     step_or_slow_noise,
 )
-from changepoint.assumptions.requirements import StatedModel
+from changepoint.assumptions.requirements import GivenDate, StatedModel
 from changepoint.assumptions.residual_notes import SampleFit, residual_notes
 from changepoint.assumptions.residuals import (
     Residuals,
@@ -33,6 +34,7 @@ from changepoint.series import Floats, Integers
 FEWEST_ROWS = 4
 MOST_ROWS = 16
 MOST_VALUES = 2**14
+LONG_SIDE = 15  # values whose mean is near enough to normal, at a known date
 
 
 def diagnose(
@@ -49,6 +51,7 @@ def diagnose(
     with_regressors: tuple[Regressors, Design] | None = None,
     exposure: Floats | None = None,
     pvalue: float | None = None,
+    date: GivenDate | None = None,
 ) -> tuple[Note, ...]:
     """Return a note, with its remedy, for each assumption that plainly fails.
 
@@ -76,9 +79,14 @@ def diagnose(
         What each count is out of, alike for every row.
     pvalue : float, optional
         That of the test of one series, whose verdict may have a second reading.
+    date : GivenDate, optional
+        The date of the step, if it was given. Every remedy keeps it.
     """
     notes: tuple[Note, ...] = ()
-    if labels is not None and (name in ("current_mean", "track") or noise == "ar1"):
+    needs_even_times = name in ("current_mean", "track") or (
+        noise == "ar1" and not date
+    )
+    if labels is not None and needs_even_times:
         notes += spacing(labels)
     if values is None or name == "current_mean" or values.shape[-1] < 3:
         return notes
@@ -86,17 +94,20 @@ def diagnose(
         return notes + _tracking_notes(values, sigma)
     if exposure is not None and (family == "bernoulli" or np.ptp(exposure)):
         return notes + rates.diagnose(
-            _sample(values), _sample(exposure)[0], name, family
+            _sample(values), _sample(exposure)[0], name, family, date
         )
 
     if pvalue is not None:
-        notes += _other_readings(values, pvalue, noise, with_regressors)
+        notes += _other_readings(values, pvalue, noise, with_regressors, date)
     regressors = None
     if with_regressors is not None:
         regressors, design = with_regressors
         residuals = noise_of(adjust(values.reshape(-1, design.n), design))
         terms += int(design.rank.max())
-    model = StatedModel(name, sigma, noise, family, regressors)
+    shorter = min(date.split, values.shape[-1] - date.split) if date else 0
+    model = StatedModel(
+        name, sigma, noise, family, regressors, date, shorter >= LONG_SIDE
+    )
     if residuals is None:
         fit = _fit_a_step(values, model)
     else:
@@ -116,7 +127,15 @@ def _other_readings(
     pvalue: float,
     noise: str,
     with_regressors: tuple[Regressors, Design] | None,
+    date: GivenDate | None,
 ) -> tuple[Note, ...]:
+    if date is not None:
+        if not pvalue <= budget.LEVEL:
+            return ()
+        if with_regressors is None:  # by ranks, so that one wild value is no step
+            return step_elsewhere(ranks(values.ravel()), None, date.split)
+        notes = step_in_the_covariates(values, *with_regressors, date.split)
+        return notes + step_elsewhere(values, with_regressors[1], date.split)
     if pvalue <= budget.LEVEL:
         return (
             step_in_the_covariates(values, *with_regressors) if with_regressors else ()

@@ -3,29 +3,35 @@
 import numpy as np
 import scipy
 
-from changepoint.assumptions.budget import LEVEL, TWO_SIDED
+from changepoint.assumptions.budget import LEVEL, SHARE, TWO_SIDED
 from changepoint.inputs.regressors import Regressors
-from changepoint.models.noise import lag_one
+from changepoint.models.noise import corrected_rho, lag_one
+from changepoint.models.splits import likelihood_drop
 from changepoint.note import Note
 from changepoint.regression.design import Design
 from changepoint.regression.step_fit import (
     adjust,
     best_step,
     refit,
+    step_at,
     step_residuals,
     subtract_step,
 )
+from changepoint.reporting import prose
 from changepoint.series import Floats
 
 
 def step_in_the_covariates(
-    x: Floats, regressors: Regressors, design: Design
+    x: Floats, regressors: Regressors, design: Design, split: int = 0
 ) -> tuple[Note, ...]:
-    """Say so if one series has a step only because the covariates' effect has one."""
+    """Say so if one series has a step only because the covariates' effect has one.
+
+    The step is at `split`, if that is given.
+    """
     if not regressors.given:
         return ()
     fit = adjust(x.reshape(1, -1), design)
-    step = best_step(fit, "two-sided")
+    step = step_at(fit, split) if split else best_step(fit, "two-sided")
     if not step.split.item():
         return ()
     at = (0, step.split.item() - 1)
@@ -48,6 +54,33 @@ def step_in_the_covariates(
         "covariates, and hardly in the series itself."
     )
     return (Note(text, "covariate-shift"),)
+
+
+def step_elsewhere(x: Floats, design: Design | None, split: int) -> tuple[Note, ...]:
+    """Say so if one series' step is plainly not at the date that was given.
+
+    That is when the date is outside Siegmund's confidence set for the change point.
+    """
+    if design is None:
+        design = Design(np.empty((1, 0, x.size)))
+    fit = adjust(x.reshape(1, -1), design)
+    best = best_step(fit, "two-sided")
+    given = step_at(fit, split)
+    if best.split.item() in (0, split):
+        return ()
+    residuals = step_residuals(fit, best)
+    rho = corrected_rho(lag_one(residuals), x.size).item()
+    variance = np.sum(residuals**2) / design.dof().item() * (1 + rho) / (1 - rho)
+    gain = best.score.item() ** 2 - given.score.item() ** 2
+    if gain <= 2 * likelihood_drop(1 - SHARE) * variance:
+        return ()
+    distance = best.split.item() - split
+    text = (
+        f"A step {prose.counted(abs(distance), 'observation')} "
+        f"{'later' if distance > 0 else 'earlier'} fits much better. The two sides of "
+        "the date differ, but the change may not have come then. See locate(x)."
+    )
+    return (Note(text, "shift-elsewhere"),)
 
 
 def step_or_slow_noise(x: Floats, design: Design | None) -> tuple[Note, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from changepoint.assumptions import checks, findings, remedies
 from changepoint.assumptions.budget import INFLATION, certain
+from changepoint.assumptions.requirements import GivenDate
 from changepoint.models.families import BERNOULLI, FAMILIES, Family, varying
 from changepoint.note import Note
 from changepoint.reporting import prose
@@ -17,7 +18,11 @@ from changepoint.series import Floats
 
 
 def diagnose(
-    x: Floats, exposure: Floats, name: str, family_name: str
+    x: Floats,
+    exposure: Floats,
+    name: str,
+    family_name: str,
+    date: GivenDate | None = None,
 ) -> tuple[Note, ...]:
     """Return the note about counts that are overdispersed or autocorrelated."""
     family = FAMILIES[family_name]
@@ -40,7 +45,7 @@ def diagnose(
     found = [finding for finding in (correlated, overdispersed) if finding]
     if not found:
         return ()
-    remedy = remedies.for_rates(name, bool(correlated))
+    remedy = remedies.for_rates(name, bool(correlated), date)
     return (findings.sentence(found, f"this {prose.OVERSTATES}", remedy),)
 
 

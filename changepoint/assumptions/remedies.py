@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from changepoint.assumptions.budget import SHARE
+from changepoint.assumptions.requirements import GivenDate, StatedModel
 from changepoint.inputs.regressors import Regressors, period_text
 from changepoint.series import Floats
 
@@ -61,9 +62,27 @@ def with_regressors(name: str, violations: Violations, regressors: Regressors) -
     return f"Use {call}."
 
 
-def for_rates(name: str, correlated: bool) -> str:
+def at_a_date(model: StatedModel, date: GivenDate, violations: Violations) -> str:
+    """Name a valid call with the same date and regressors."""
+    if violations.rho and model.family != "normal":
+        return f"Use shift_test(x, noise='ar1', index={date.position})."
+    if not violations.rho and model.regressors is None:
+        return f"Use shift_test(x, 'max_rank', index={date.position})."
+    mend = "Transform x or mend its wild values"
+    if not violations.rho or model.noise == "ar1":
+        return f"{mend}."
+    allow = f"noise='ar1'{_method_to_add(model.method)}"
+    if violations.non_normal and not model.long_sides:
+        return f"{mend}, and use {allow}."
+    return f"Allow for it with {allow}."
+
+
+def for_rates(name: str, correlated: bool, date: GivenDate | None = None) -> str:
     """Name a valid call for counts, whose ranks would only follow their exposures."""
     call = "shift_test(z, noise='ar1')" if correlated else "shift_test(z, 'gardner')"
+    if date is not None:
+        noise = "noise='ar1', " if correlated else ""
+        call = f"shift_test(z, {noise}index={date.position})"
     verb = "Check the shift with" if name == "locate" else "Use"
     return (
         f"{verb} {call}, where "

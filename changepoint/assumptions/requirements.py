@@ -33,6 +33,13 @@ REQUIREMENTS = {
 }
 
 
+class GivenDate(NamedTuple):
+    """A date that was named beforehand."""
+
+    position: int  # the positions before it
+    split: int  # the observed values before it
+
+
 class StatedModel(NamedTuple):
     """The method whose assumptions are checked, and the model given to it."""
 
@@ -41,8 +48,11 @@ class StatedModel(NamedTuple):
     noise: str
     family: str
     regressors: Regressors | None
+    date: GivenDate | None = None
+    long_sides: bool = False  # whether the mean on each side of it is near normal
 
     @property
     def requires(self) -> Requirements:
         """What the method assumes."""
-        return REQUIREMENTS.get(self.method, _WHOLE_SUM)
+        requires = REQUIREMENTS.get(self.method, _WHOLE_SUM)
+        return requires._replace(normal=False) if self.long_sides else requires

@@ -105,6 +105,8 @@ def _violations(
 
 
 def _remedy(x: Floats, model: StatedModel, violations: remedies.Violations) -> str:
+    if model.date is not None:
+        return remedies.at_a_date(model, model.date, violations)
     thins = violations.rho and (violations.non_normal or model.requires.of_squares)
     if thins and x.shape[1] < checks.FEWEST * violations.stride:
         return "Too few of the values are independent: use a longer series."

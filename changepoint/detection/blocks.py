@@ -9,6 +9,7 @@ from changepoint.detection.autocorrelation import (
     prewhitened,
     prewhitened_with_regressors,
 )
+from changepoint.detection.known_date.date import KnownDate
 from changepoint.detection.method import BlockResult, Method, Setting
 from changepoint.inputs.batch import Batch, Block
 from changepoint.inputs.exposure import unless_ones
@@ -22,22 +23,32 @@ def run_block(
     method: Method, x: Floats, setting: Setting, design: Design | None
 ) -> tuple[BlockResult, Adjusted | None]:
     """Test a block. With regressors, also return the fit that locates the step."""
+    prewhitens = setting.noise == "ar1" and not setting.split
     if design is None:
-        if setting.noise == "ar1":
+        if prewhitens:
             return prewhitened(method.test, x, setting), None
         return method.test(x, setting), None
     assert method.with_regressors is not None
     fit = adjust(x, design)
-    if setting.noise == "ar1":
+    if prewhitens:
         return prewhitened_with_regressors(method.with_regressors, fit, setting)
     return method.with_regressors(fit, setting), fit
 
 
 def testable(
-    batch: Batch, setting: Setting, nan_policy: str, designs: DesignCache | None
+    batch: Batch,
+    setting: Setting,
+    nan_policy: str,
+    designs: DesignCache | None,
+    date: KnownDate | None,
 ) -> Iterator[tuple[Block, Setting, Design | None]]:
     """Yield each block that is to be tested, with its own setting and design."""
-    for block, own_setting in _allowed_blocks(batch, setting, nan_policy):
+    blocks = _allowed_blocks(batch, setting, nan_policy)
+    if date is not None:
+        blocks = (
+            part for each in blocks for part in date.divide(*each, len(batch.rows))
+        )
+    for block, own_setting in blocks:
         if own_setting.exposure is not None:
             yield from _with_own_exposure(block, own_setting, len(batch.rows))
             continue

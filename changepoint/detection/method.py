@@ -26,11 +26,14 @@ class Setting:
     seed: int = 0
     terms: tuple[str, ...] = ()  # which of TERMS are fitted with the step
     exposure: Floats | None = None  # of each value, already checked against it
+    split: int = 0  # the values before a known date; 0 if the date is searched for
+    lags: Floats | None = None  # time steps between neighbours, for "ar1" at that date
 
     def _key(self) -> tuple[object, ...]:
         prior = None if self.prior is None else self.prior.tobytes()
         exposure = None if self.exposure is None else self.exposure.tobytes()
-        fields = vars(self) | {"prior": prior, "exposure": exposure}
+        lags = None if self.lags is None else self.lags.tobytes()
+        fields = vars(self) | {"prior": prior, "exposure": exposure, "lags": lags}
         return tuple(fields.values())
 
     def __eq__(self, other: object) -> bool:
@@ -90,6 +93,7 @@ class BlockResult(NamedTuple):
     floor: Floats | float = (
         0.0  # the least p-value that a sampled distribution can give
     )
+    interval: Floats | None = None  # at a known date: the low ends, and the high ends
 
 
 # From n, the indices, the shifts and the critical value; None if there is no formula.

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, get_args, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from changepoint.assumptions.gaps import gap_notes, gap_of
-from changepoint.detection import timing
+from changepoint.detection import left_out, timing
 from changepoint.detection.batch_result import run_batch
+from changepoint.detection.known_date.date import checked_date
+from changepoint.detection.known_date.methods import RANKED, choose_at_a_date
 from changepoint.detection.method import Setting
 from changepoint.detection.methods import MethodName, choose
 from changepoint.detection.result import ShiftTest
@@ -21,16 +22,13 @@ from changepoint.inputs.choices import Alternative, FamilyName, NoiseName
 from changepoint.inputs.exposure import (
     as_rates,
     batch_exposure,
-    exposure_notes,
     unless_ones,
 )
-from changepoint.inputs.one_series import observed_positions
-from changepoint.inputs.regressors import Regressors, check_model, requested
+from changepoint.inputs.given_date import given_index
+from changepoint.inputs.regressors import check_model, requested
 from changepoint.inputs.time_axis import time_axis_of
-from changepoint.note import Note
-from changepoint.regression.design_cache import DesignCache
 from changepoint.reporting import prose
-from changepoint.series import Floats, Integers, Seed, SeriesLike
+from changepoint.series import Floats, Integers, Seed, SeriesLike, label_at
 
 NanPolicy = Literal["omit", "raise", "propagate"]
 NAN_POLICIES = get_args(NanPolicy)
@@ -53,6 +51,8 @@ def shift_test(
     trend: bool = False,
     covariates: SeriesLike | None = None,
     exposure: SeriesLike | None = None,
+    index: int | None = None,
+    label: object = None,
 ) -> ShiftTest: ...
 @overload
 def shift_test(
@@ -72,6 +72,8 @@ def shift_test(
     trend: bool = False,
     covariates: SeriesLike | None = None,
     exposure: SeriesLike | None = None,
+    index: int | None = None,
+    label: object = None,
 ) -> ShiftTest[Floats, Integers, Integers]: ...
 def shift_test(
     x: SeriesLike,
@@ -90,8 +92,10 @@ def shift_test(
     trend: bool = False,
     covariates: SeriesLike | None = None,
     exposure: SeriesLike | None = None,
+    index: int | None = None,
+    label: object = None,
 ) -> ShiftTest | ShiftTest[Floats, Integers, Integers]:
-    """Test whether the mean of a series shifted once, at an unknown time.
+    """Test whether the mean of a series shifted once, at an unknown or a given time.
 
     The null hypothesis is that every observation has the same mean.
 
@@ -139,6 +143,14 @@ def shift_test(
         whose values are then counts of successes. `mean` and the shift are then rates.
         Give one number, one for each position, or an array with the shape of `x`. A
         position whose exposure is missing or 0 is left out. See :ref:`exposure`.
+    index : int, optional
+        The positions before a date that was named without looking at the data. Nothing
+        is then searched, and the result has a `shift_interval`. "max_lr" becomes
+        Student's test, or the family's exact test, and "max_rank" the Mann-Whitney
+        test. See :doc:`/book/recipes/known_date`.
+    label : object, optional
+        That date as a label instead: a number, a date, a period, or text such as
+        "1983-02". The later part starts with the first observation at or after it.
 
     Returns
     -------
@@ -164,7 +176,10 @@ def shift_test(
     asked = Setting(alternative, mean, sigma, noise, family, seed=arguments.seed(rng))
     batch = Batch(x, axis, asked.least, mean, movable=family == "normal")
     setting = asked if mean is None else replace(asked, mean=batch.mean)
+    given = given_index(index, label, batch.labels, batch.length)
     if prior is not None:
+        if given is not None:
+            raise ValueError("prior is for an unknown date. Leave it out, or the date.")
         weights = arguments.prior_weights(prior, batch.length)
         setting = replace(setting, prior=weights[1:-1])
     regressors = requested(period, trend, covariates, batch.length, batch.labels)
@@ -173,7 +188,7 @@ def shift_test(
     notes = batch.notes
     exposures = batch_exposure(exposure, family, batch)
     if exposures is not None:
-        notes += _leave_out_unexposed(batch, exposures, setting.least)
+        notes += left_out.leave_out_unexposed(batch, exposures, setting.least)
     if regressors is not None:
         notes += regressors.missing_notes()
     periods = regressors.periods if regressors else ()
@@ -186,30 +201,37 @@ def shift_test(
     if regressors is not None or exposures is not None:
         terms = regressors.names if regressors else ()
         setting = replace(setting, terms=terms, exposure=exposures)
-    chosen = choose(method, setting)
+    chosen = (choose if given is None else choose_at_a_date)(method, setting)
     designs = None
     if regressors is not None:
-        designs = _designs(batch, regressors, setting.least)
+        designs = left_out.designs_of(batch, regressors, setting.least)
         notes += designs.notes
+    date = None
+    if given is not None:
+        date = checked_date(given, batch, clock, designs.design if designs else None)
 
-    answers = run_batch(batch, method, setting, nan_policy, regressors, designs)
+    answers = run_batch(
+        batch, method, chosen, setting, nan_policy, regressors, designs, date
+    )
 
-    notes += _missing_notes(batch, answers.pvalue, nan_policy, regressors)
+    notes += left_out.missing_notes(
+        batch, answers.pvalue, nan_policy, regressors, date is not None
+    )
     notes += answers.diagnostics
     exposures = unless_ones(exposures)
     series = answers.series
     if series is not None and exposures is not None:
         series = as_rates(series, exposures)
-    index, label = answers.index_and_label()
+    found, label = answers.index_and_label()
     gap = ""
-    if series is not None and answers.pvalue[0] <= prose.SIGNIFICANT:
-        gap = gap_of(series, clock, index)
+    if date is None and series is not None and answers.pvalue[0] <= prose.SIGNIFICANT:
+        gap = gap_of(series, clock, found)
         notes += gap_notes([gap] if gap else [])
     return ShiftTest(
         statistic=batch.shaped(answers.statistic),
         pvalue=batch.shaped(answers.pvalue),
         pvalue_method=answers.pvalue_method,
-        index=index,
+        index=found,
         label=label,
         shift=batch.shaped(answers.shift),
         n=batch.shaped(batch.counts),
@@ -222,45 +244,10 @@ def shift_test(
         _terms="" if regressors is None else regressors.words,
         _exposure=None if series is None else exposures,
         _gap=gap,
+        shift_interval=answers.shift_interval(),
+        _date=""
+        if given is None
+        else prose.named(label_at(batch.labels, given), given),
+        _constant=answers.constant,
+        _by_medians=given is not None and method in RANKED,
     )
-
-
-def _leave_out_unexposed(
-    batch: Batch, exposure: Floats, least: int
-) -> tuple[Note, ...]:
-    """Leave out the observations that have no exposure, and return a note of them."""
-    notes = exposure_notes(exposure, batch.rows)
-    if notes:
-        batch.leave_out(np.isnan(exposure))
-    if batch.series is not None:
-        observed_positions(as_rates(batch.series, exposure), least)
-    return notes
-
-
-def _designs(batch: Batch, regressors: Regressors, least: int) -> DesignCache:
-    """Leave out the positions that lack a covariate, and build designs on the rest."""
-    used = regressors.complete
-    if not used.all():
-        batch.leave_out(~used)
-    if batch.series is not None:
-        used = used & ~np.isnan(batch.series.values)
-    return DesignCache(regressors, batch.labels, used, least)
-
-
-def _missing_notes(
-    batch: Batch, pvalue: Floats, nan_policy: str, regressors: Regressors | None
-) -> tuple[Note, ...]:
-    """Count the missing values, and the series that were not tested."""
-    untested = np.count_nonzero(np.isnan(pvalue))
-    if nan_policy != "omit":
-        if not untested:
-            return ()
-        text = f"{untested:,} series had missing values and gave NaN."
-        return (Note(text, "missing-values"),)
-    counted = int(batch.counts.sum()) + batch.merged
-    notes = prose.missing_notes(batch.rows.size - counted)
-    if untested:
-        purpose = f" for {regressors.words}," if regressors else ""
-        text = f"{untested:,} series had too few values{purpose} and gave NaN."
-        notes += (Note(text, "too-short"),)
-    return notes

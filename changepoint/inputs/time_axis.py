@@ -83,7 +83,7 @@ def _from_labels(labels: Any) -> TimeAxis | None:
     if is_a(labels, "xarray", "CFTimeIndex"):
         return _from_model_dates(labels)
     if Axis(labels=labels).dated:
-        return _from_dates(_wall_clock(labels))
+        return _from_dates(wall_clock(labels))
     dates = packed_dates.dates_of_text(labels)
     return _from_numbers(np.asarray(labels)) if dates is None else _from_dates(dates)
 
@@ -160,7 +160,7 @@ def is_even(times: Floats) -> bool:
     return True
 
 
-def _wall_clock(labels: Any) -> Any:
+def wall_clock(labels: Any) -> Any:
     """Return the labels as NumPy dates, in local time."""
     if is_a(labels, "pandas", "PeriodIndex"):
         labels = labels.to_timestamp()

@@ -68,6 +68,14 @@ def best_step(
     return splits.Step(np.where(fit.squares > 0, split, 0), evidence[best], shift)
 
 
+def step_at(fit: Adjusted, split: int) -> splits.Step:
+    """Fit the step at a split that is given."""
+    sums = fit.sums[:, split - 1]
+    score = sums * fit.design.inverse_spread[:, split - 1]
+    shift = fit.data.unit * sums / fit.design.information[:, split - 1]
+    return splits.Step(np.where(fit.squares > 0, split, 0), score, shift)
+
+
 def subtract_step(fit: Adjusted, split: Integers, shift: Floats) -> Floats:
     """Return the deviations less a step, whose `shift` is in the data's units."""
     is_after = np.arange(fit.design.n) >= split[:, None]

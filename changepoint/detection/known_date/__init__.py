@@ -1,0 +1,1 @@
+"""Tests of a shift at a date that was named beforehand."""
