@@ -62,7 +62,7 @@ def test_ar1_agrees_with_dense_matrices_across_a_gap():
     t = np.flatnonzero(~np.isnan(x))
     columns = np.column_stack([t >= 30, t, np.ones(t.size)])
     weights, tails = [], []
-    for rho in np.sin(np.linspace(-1.57, 1.57, 400)):
+    for rho in np.cos(np.pi * (np.arange(400) + 0.5) / 400):
         root = np.linalg.cholesky(rho ** np.abs(t - t[:, None]))
         white = linalg.solve_triangular(root, np.c_[columns, x[t]], lower=True)
         coefficients, (rss,), *_ = np.linalg.lstsq(white[:, :3], white[:, 3])
