@@ -46,6 +46,7 @@ parts:
           - file: book/after/compared
   - caption: Recipes
     chapters:
+      - file: book/recipes/known_date
       - file: book/recipes/sample_size
       - file: book/recipes/tracking
       - file: book/recipes/counts
