@@ -150,6 +150,15 @@ def test_ranks_give_the_mann_whitney_test(alternative, n, index, how):
         assert np.isinf(end) or theirs(end - inward) <= 0.05 < theirs(end + inward)
 
 
+@pytest.mark.parametrize(("index", "position"), [(980, 990), (20, 5)])
+def test_one_event_among_ties_is_little_evidence(index, position):
+    x = np.zeros(1000)
+    x[position] = 1
+    result = shift_test(x, "max_rank", index=index)
+    assert result.pvalue == pytest.approx(2 * 20 / 1000, abs=0.01)
+    assert result.pvalue_method == "permutation"
+
+
 def test_a_long_series_finds_the_same_differences(monkeypatch):
     x = noise(200)
     expected = shift_test(x, "pettitt", index=70).shift_interval

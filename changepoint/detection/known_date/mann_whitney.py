@@ -15,6 +15,8 @@ from changepoint.series import Floats
 MOST_COUNTED = 5000  # n times the shorter side, up to which the law is exact
 MOST_PAIRS = 2**20  # whose differences are held at once
 HALVINGS = 100
+FEWEST_UNTIED = 30  # expected on the shorter side, for their sum to be near normal
+DRAWS = 9999
 
 
 @functools.lru_cache(maxsize=32)
@@ -34,6 +36,23 @@ def _exact_tails(scores: Floats, split: int) -> tuple[float, float]:
     total = int(shorter.sum())
     more, less = law[total:].sum(), law[: total + 1].sum()
     return (more, less) if 2 * split >= scores.size else (less, more)
+
+
+def _sampled_tails(scores: Floats, split: int, seed: int) -> Floats | None:
+    """Sample those p-values if most values tie, and too few others are left."""
+    n = scores.size
+    shorter = min(scores[split:], scores[:split], key=len)
+    usual = np.median(scores)
+    others = scores[scores != usual] - usual
+    if not 0 < 2 * others.size < n or shorter.size * others.size > FEWEST_UNTIED * n:
+        return None
+    rng = np.random.default_rng(seed)
+    counts = rng.hypergeometric(others.size, n - others.size, shorter.size, DRAWS)
+    others.sort()
+    totals = np.array([rng.choice(others, k, replace=False).sum() for k in counts])
+    total = np.sum(shorter - usual)
+    tails = (1 + np.sum([totals >= total, totals <= total], axis=1)) / (DRAWS + 1)
+    return np.asarray(tails if 2 * split >= n else tails[::-1])
 
 
 def _pairs_beyond(n: int, shorter: int, level: float) -> int:
@@ -76,11 +95,19 @@ def mann_whitney(x: Floats, setting: Setting) -> BlockResult:
     sd = np.sqrt(pairs / (n - 1) * scores.var(axis=1))
     varies = sd > 0
     sd[~varies] = 1
-    exact = n * shorter <= MOST_COUNTED
-    if exact:
+    how = "exact" if n * shorter <= MOST_COUNTED else "approximate"
+    floor = np.zeros(len(x))
+    if how == "exact":
         rise, fall = np.transpose([_exact_tails(row, split) for row in scores])
     else:  # the correction for continuity is half a rank, and scores are doubled
         rise, fall = scipy.special.ndtr([(1 - excess) / sd, (1 + excess) / sd])
+        for j, row in enumerate(scores):
+            tails = _sampled_tails(row, split, setting.seed)
+            if tails is not None:
+                rise[j], fall[j] = tails
+                floor[j] = len(setting.signs) / (DRAWS + 1)
+        if floor.all():
+            how = "permutation"
 
     beyond = _pairs_beyond(n, shorter, intervals.tail_level(setting))
     outer = max(beyond, 1)
@@ -93,6 +120,7 @@ def mann_whitney(x: Floats, setting: Setting) -> BlockResult:
         intervals.pvalue_of(rise, fall, setting),
         np.where(varies, split, 0),
         found[:, 1:3].mean(axis=1),
-        "exact" if exact else "approximate",
+        how,
+        floor,
         interval=intervals.interval_of(found[:, 0], found[:, 3], setting),
     )
