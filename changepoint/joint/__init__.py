@@ -1,0 +1,1 @@
+"""One change point for several series: the work behind ``joint=True``."""
