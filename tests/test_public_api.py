@@ -30,6 +30,7 @@ LAYERS = [
     "distributions",
     "regression seasonality",
     "assumptions",
+    "joint",
     "detection location segmentation tracking monitoring",
     "datasets gating io plotting published",
     "__init__",

@@ -51,11 +51,17 @@ class JointShiftTest(ShiftTest):
         if self.pvalue_method == "approximate":
             how = "approximate, by permutation of whole rows of residuals"
         sides = "two-sided" if self._setting.two_sided else "one-sided"
-        source = f"The p-value is {how}, from the {sides} {self._title} at {self.n:,} times."
-        return prose.report([*found, *prose.held_fixed(self._terms), source], self.notes)
+        source = (
+            f"The p-value is {how}, from the {sides} {self._title} at {self.n:,} times."
+        )
+        return prose.report(
+            [*found, *prose.held_fixed(self._terms), source], self.notes
+        )
 
 
-def joint_test(panel: Panel, setting: Setting, named: int | None = None) -> JointShiftTest:
+def joint_test(
+    panel: Panel, setting: Setting, named: int | None = None
+) -> JointShiftTest:
     """Test the series of a panel together, at any index or at a `named` one."""
     correlated = setting.noise == "ar1"
     sign = SIGNS[setting.alternative]

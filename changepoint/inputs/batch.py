@@ -41,6 +41,7 @@ class Batch:
     """
 
     shape: tuple[int, ...]  # of the results
+    axis: int  # of time, in x
     length: int
     table: LabelledArray  # x as it came
     rows: NDArray[Any]
@@ -66,7 +67,7 @@ class Batch:
         axis = _axis_number(table, axis)
         shape = table.values.shape
         self.table = table
-        self._axis = axis
+        self.axis = axis
         self._least = least
         self.shape = shape[:axis] + shape[axis + 1 :]
         self.length = shape[axis]
@@ -105,17 +106,17 @@ class Batch:
 
     def as_rows(self, array: NDArray[Any]) -> NDArray[Any]:
         """Lay out an array that has the shape of x as its rows are."""
-        if self._axis != array.ndim - 1:
-            array = np.moveaxis(array, self._axis, -1)
+        if self.axis != array.ndim - 1:
+            array = np.moveaxis(array, self.axis, -1)
         return array.reshape(math.prod(self.shape), self.length)
 
     def tables(self) -> Iterator[LabelledArray]:
         """Yield each series as if it had come alone, with its labels and its name."""
         table = self.table
-        time = table.axes[self._axis]
-        others = [each for j, each in enumerate(table.axes) if j != self._axis]
+        time = table.axes[self.axis]
+        others = [each for j, each in enumerate(table.axes) if j != self.axis]
         names = others[0].labels if len(others) == 1 else None
-        notes = table.notes + _axis_notes(table, self._axis)
+        notes = table.notes + _axis_notes(table, self.axis)
         rests = self._rest_rows()
         for j, row in enumerate(self.as_rows(table.values)):
             name = table.name if names is None else str(names[j])
@@ -184,7 +185,7 @@ class Batch:
         if self.series is not None:
             return results.item()
         if self.table.by_name:
-            names = self.table.axes[1 - self._axis].labels
+            names = self.table.axes[1 - self.axis].labels
             return sys.modules["pandas"].Series(results, names, results.dtype)
         return results.reshape(self.shape)
 

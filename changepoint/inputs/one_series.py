@@ -84,7 +84,8 @@ def _series_axis(table: LabelledArray) -> Axis:
     raise ValueError(
         f"x must be one series, but its shape is {shape}. Pass a sequence "
         "of numbers, or one column of a table. shift_test, segment and "
-        "current_mean take many series along an axis."
+        "current_mean take many series along an axis, and locate takes them "
+        "with joint=True."
     )
 
 

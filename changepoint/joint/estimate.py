@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from changepoint.joint.resampling import standardised
+from changepoint.joint.factors import factors_of, sizes_of, standardised
 from changepoint.joint.scan import Terms, steps
 from changepoint.models.ar1 import whiten
 from changepoint.models.noise import corrected_rho, lag_one
@@ -61,10 +61,10 @@ def _mixture(
     return total, weights
 
 
-def date(
+def _date(
     x: Floats, terms: Terms, allowed: Booleans, correlated: bool, sign: int = 0
 ) -> Dating:
-    """Date one change. Series that share their noise count as fewer."""
+    """Date one change, tempering the likelihood by any correlation of the series."""
     noise = terms.noise(x)
     rho = np.zeros(len(x))
     for _ in range(1 + correlated):
@@ -80,6 +80,22 @@ def date(
         slow = corrected_rho(lag_one(pooled), pooled.size)
         design_effect *= (1 + slow) / (1 - slow)
     return Dating(split, (total - total.max()) / max(design_effect, 1.0))
+
+
+def date(
+    x: Floats, terms: Terms, allowed: Booleans, correlated: bool, sign: int = 0
+) -> Dating:
+    """Date one change. Noise that the series share is set apart, to count once."""
+    first = _date(x, terms, allowed, correlated, sign)
+    if sign:  # a factor has no direction
+        return first
+    left = terms.with_steps([first.split]).noise(x)
+    sizes = sizes_of(left, terms.seen)
+    factors = factors_of(left / sizes, terms.seen, terms.rho(left) * correlated)
+    if not len(factors.weights):
+        return first
+    parts, seen = factors.parts(terms.noise(x) / sizes, terms.seen)
+    return _date(parts, Terms(terms.columns, seen), allowed, correlated)
 
 
 class Shifts(NamedTuple):

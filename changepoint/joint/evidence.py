@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from changepoint.joint.resampling import Resampler, standardised
+from changepoint.joint.factors import standardised
+from changepoint.joint.resampling import Resampler
 from changepoint.joint.scan import Terms, likelihood_ratios
 from changepoint.series import Booleans, Floats
 

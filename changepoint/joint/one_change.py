@@ -49,7 +49,11 @@ class OneChange(NamedTuple):
 
 
 def one_change(
-    panel: Panel, correlated: bool, sign: int = 0, seed: int = 0, index: int | None = None
+    panel: Panel,
+    correlated: bool,
+    sign: int = 0,
+    seed: int = 0,
+    index: int | None = None,
 ) -> OneChange:
     """Test for one change, at a given `index` or at any, and estimate it."""
     x, terms = panel.x, panel.terms
@@ -71,5 +75,7 @@ def one_change(
     evidence = weigh(x, terms, allowed, correlated, sign=sign, seed=seed)
     dating = date(x, terms, allowed, correlated, sign)
     steps = shifts(x, terms, dating, correlated)
-    moved = steps.moved(prose.SIGNIFICANT, sign) & (evidence.pvalue <= prose.SIGNIFICANT)
+    moved = steps.moved(prose.SIGNIFICANT, sign) & (
+        evidence.pvalue <= prose.SIGNIFICANT
+    )
     return OneChange(story_of(panel, [dating.split], [moved]), evidence, dating, steps)

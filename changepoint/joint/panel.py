@@ -57,7 +57,8 @@ class Panel:
     regressors: Regressors | None
     names: tuple[str, ...]
     shape: tuple[int, ...]
-    keys: Any  # an empty pandas Series over the columns, if x was a DataFrame
+    axis: int  # of time, in the input
+    keys: Any  # a pandas Series over the columns, if x was a DataFrame
     notes: tuple[Note, ...]
 
     @property
@@ -76,6 +77,10 @@ class Panel:
         if self.keys is None:
             return np.reshape(each, self.shape)
         return type(self.keys)(each, self.keys.index)
+
+    def laid_out(self, rows: Floats) -> Floats:
+        """Return a row a series in the shape of the input."""
+        return np.moveaxis(rows.reshape(*self.shape, -1), -1, self.axis)
 
     def indices(self, splits: Integers) -> Integers:
         """Return every index that divides the rows as one of these splits does."""
@@ -120,7 +125,10 @@ def _unused_notes(x: Floats, terms: Terms) -> tuple[Note, ...]:
     """Count the series that can say nothing about a change."""
     short = ~terms.information.any(axis=1)
     constant = ~terms.noise(x).any(axis=1) & ~short
-    kinds = [(short, "too short", "too-short"), (constant, "constant", "constant-series")]
+    kinds = [
+        (short, "too short", "too-short"),
+        (constant, "constant", "constant-series"),
+    ]
     return tuple(
         Note(f"Series that are {what} gave no evidence: {found.sum():,} of them.", code)
         for found, what, code in kinds
@@ -128,7 +136,9 @@ def _unused_notes(x: Floats, terms: Terms) -> tuple[Note, ...]:
     )
 
 
-def _wild_notes(wild: Booleans, timeline: Series, positions: Integers) -> tuple[Note, ...]:
+def _wild_notes(
+    wild: Booleans, timeline: Series, positions: Integers
+) -> tuple[Note, ...]:
     if not wild.any():
         return ()
     rows = positions[wild.any(axis=0)]
@@ -159,7 +169,9 @@ def panel_of(
     batch = _checked_batch(table, axis)
     rows = np.asarray(batch.rows, np.float64)
     regressors = requested(period, trend, covariates, batch.length, batch.labels)
-    clock = time_axis_of(batch.labels, batch.length, regressors.periods if regressors else ())
+    clock = time_axis_of(
+        batch.labels, batch.length, regressors.periods if regressors else ()
+    )
     notes = batch.notes
     if regressors is not None:
         rows = np.where(regressors.complete, rows, np.nan)
@@ -169,7 +181,7 @@ def panel_of(
         raise ValueError("x has missing values. Fill them, or use nan_policy='omit'.")
     notes += prose.missing_notes(missing)
 
-    time_name = next(batch.tables()).axes[0].name
+    time_name = batch.table.axes[batch.axis].name
     timeline = Series(np.zeros(batch.length), batch.labels, _time_name=time_name)
     occasions, about_repeats = occasions_of(timeline, clock, "normal", FEWEST_ROWS)
     notes += about_repeats
@@ -218,10 +230,13 @@ def panel_of(
         positions=positions,
         timeline=timeline,
         clock=clock,
-        is_repeat=np.zeros(batch.length, bool) if occasions is None else occasions.repeats,
+        is_repeat=np.zeros(batch.length, bool)
+        if occasions is None
+        else occasions.repeats,
         regressors=regressors,
         names=tuple(f"series {n}" if n.isdigit() else prose.plain(n) for n in names),
         shape=batch.shape,
+        axis=batch.axis,
         keys=keys,
         notes=notes,
     )

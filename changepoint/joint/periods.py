@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from changepoint.inputs.time_axis import TimeAxis
-from changepoint.joint.resampling import principal_directions, standardised
+from changepoint.joint.factors import principal_directions, standardised
 from changepoint.joint.scan import Terms
 from changepoint.models.noise import series_scale
 from changepoint.seasonality.find_periods import find_terms

@@ -49,7 +49,9 @@ class Terms:
             starts = n * np.arange(len(seen))[:, None]
             self._last = starts + latest[:, :-1]
             self._next = starts + coming[:, 1:]
-            self._inside = (seen.cumsum(axis=1)[:, :-1] > 0) & (_tail_sums(1.0 * seen) > 0)
+            self._inside = (seen.cumsum(axis=1)[:, :-1] > 0) & (
+                _tail_sums(1.0 * seen) > 0
+            )
 
     def _prepare(self, members: list[int]) -> None:
         """Project the terms out of every step, for series with the same gaps."""
@@ -71,7 +73,9 @@ class Terms:
         """Return the least-squares fit at every row, seen or not."""
         basis = self._basis.astype(x.dtype)
         products = (x if self.complete else x * self.seen) @ basis.T
-        weights = np.einsum("jab,...jb->...ja", self._inverses.astype(x.dtype), products)
+        weights = np.einsum(
+            "jab,...jb->...ja", self._inverses.astype(x.dtype), products
+        )
         return np.asarray(weights * basis if len(basis) == 1 else weights @ basis)
 
     def residuals(self, x: Floats) -> Floats:
@@ -96,11 +100,14 @@ class Terms:
         steps = np.arange(self.seen.shape[1]) >= np.array(splits, int)[:, None]
         return Terms(np.vstack([self.columns, steps]), self.seen)
 
+    def lag_one(self, noise: Floats) -> Floats:
+        """Return each series' autocorrelation, from the neighbours that were seen."""
+        pairs = np.sum(self.seen[:, 1:] & self.seen[:, :-1], axis=1)
+        return np.asarray(lag_one(noise) * (self.counts - 1) / pairs.clip(1))
+
     def rho(self, noise: Floats) -> Floats:
         """Estimate each series' autocorrelation from its residuals about a step."""
-        pairs = np.sum(self.seen[:, 1:] & self.seen[:, :-1], axis=1)
-        counts = self.counts.clip(2)
-        return corrected_rho(lag_one(noise) * (counts - 1) / pairs.clip(1), 1.0 * counts)
+        return corrected_rho(self.lag_one(noise), 1.0 * self.counts.clip(2))
 
 
 def _squares(x: Floats) -> Floats:

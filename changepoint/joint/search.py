@@ -44,7 +44,9 @@ def _parts(start: int, stop: int) -> Iterator[tuple[int, int, float]]:
 class _Search:
     """The search in series whose seasons are out. Each stretch fits the covariates."""
 
-    def __init__(self, panel: Panel, splits: list[int], correlated: bool, min_size: int) -> None:
+    def __init__(
+        self, panel: Panel, splits: list[int], correlated: bool, min_size: int
+    ) -> None:
         terms = panel.terms
         self._seasons = season_count(panel)
         self._x = panel.x - effect_of(panel, splits, slice(self._seasons))
@@ -67,7 +69,9 @@ class _Search:
         if not allowed.any():
             return False
         kept = 1 - self._seasons / self.n
-        found = weigh(x, terms, allowed, self._correlated, draws=FEWEST_DRAWS, kept=kept)
+        found = weigh(
+            x, terms, allowed, self._correlated, draws=FEWEST_DRAWS, kept=kept
+        )
         return found.tail_pvalue <= alpha
 
     def dated(self, start: int, stop: int) -> Found | None:
@@ -101,7 +105,9 @@ class _Search:
             start = changes[-1].split if changes else 0
             found = self.dated(start, stop)
             is_only = (start, stop) == (0, self.n) and len(edges) == 3
-            if found is not None and (is_only or self._is_significant(start, stop, alpha)):
+            if found is not None and (
+                is_only or self._is_significant(start, stop, alpha)
+            ):
                 changes.append(found)
         return changes
 
@@ -112,7 +118,9 @@ def season_count(panel: Panel) -> int:
     return len(panel.terms.columns) - covariates
 
 
-def shared_changes(panel: Panel, alpha: float, correlated: bool, min_size: int) -> list[Found]:
+def shared_changes(
+    panel: Panel, alpha: float, correlated: bool, min_size: int
+) -> list[Found]:
     """Return the changes, in order."""
     changes = _Search(panel, [], correlated, min_size).changes(alpha)
     if changes and season_count(panel):  # the steps had leaked into the seasons

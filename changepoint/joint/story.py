@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from changepoint.assumptions.gaps import gap_notes
+from changepoint.joint.factors import principal_directions, standardised
 from changepoint.joint.panel import Panel
-from changepoint.joint.resampling import principal_directions, standardised
 from changepoint.models.noise import clear_rho
 from changepoint.note import Note
 from changepoint.reporting import prose
@@ -93,17 +93,23 @@ class Story:
         """Name the series that moved most, or say that none stands out."""
         moved = np.flatnonzero(self.moved[change])
         if not moved.size:
-            return ["The evidence is collective: no one series moved clearly by itself."]
+            return [
+                "The evidence is collective: no one series moved clearly by itself."
+            ]
         moved = moved[np.argsort(-self.sizes()[change, moved], kind="stable")]
         total = len(self.panel.names)
         heading = f"{moved.size:,} of the {total:,} moved clearly"
-        lines = [heading + (":" if moved.size == total else "; others may have moved less:")]
+        lines = [
+            heading + (":" if moved.size == total else "; others may have moved less:")
+        ]
         before, after = self.levels[change : change + 2]
         for j in moved[:MOST_TOLD]:
             movement = prose.movement(before[j], after[j], self.shifts[change, j])
             lines.append(f"  {self.panel.names[j]} {movement}.")
         if moved.size > MOST_TOLD:
-            lines.append(f"  The other {moved.size - MOST_TOLD:,} are marked in .moved.")
+            lines.append(
+                f"  The other {moved.size - MOST_TOLD:,} are marked in .moved."
+            )
         return lines
 
     def notes(self, correlated: bool, significant: bool = True) -> tuple[Note, ...]:

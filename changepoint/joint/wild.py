@@ -23,7 +23,9 @@ def _departures(values: Floats, width: int) -> tuple[Floats, float]:
 
 def _wild_rows(sizes: Floats, seen: Booleans) -> Booleans:
     """Find the times at which the series are far out together."""
-    rows = np.sqrt(np.sum(np.minimum(sizes, WILD) ** 2, axis=0) / seen.sum(axis=0).clip(1))
+    rows = np.sqrt(
+        np.sum(np.minimum(sizes, WILD) ** 2, axis=0) / seen.sum(axis=0).clip(1)
+    )
     usual = np.median(rows)
     spread = np.median(np.abs(rows - usual)) / NORMAL_MAD
     return np.asarray((rows > max(usual + WILD_ROW * spread, 2 * usual)) & (spread > 0))
@@ -51,5 +53,7 @@ def tamed(x: Floats, terms: Terms, min_size: int = 3) -> tuple[Floats, Booleans]
             break
         wild |= worst
         x -= departures * (wild & pending[:, None])
-    together = _wild_rows(sizes, terms.seen) & terms.seen & (terms.counts >= FEWEST)[:, None]
+    together = (
+        _wild_rows(sizes, terms.seen) & terms.seen & (terms.counts >= FEWEST)[:, None]
+    )
     return x - departures * together, wild | together

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +12,14 @@ from numpy.typing import ArrayLike
 from changepoint.assumptions import diagnose
 from changepoint.inputs import arguments
 from changepoint.inputs.choices import FamilyName, NoiseName
+from changepoint.joint.panel import panel_of, refuse
 from changepoint.location.build_result import constant_location, estimated_location
 from changepoint.location.families import fit_family
 from changepoint.location.fit import SplitFits
 from changepoint.location.normal import fit_normal, fit_with_regressors
 from changepoint.location.observations import UsedObservations, select_observations
 from changepoint.location.result import Location
+from changepoint.location.together import JointLocation, joint_location
 from changepoint.models.families import FAMILIES, checked_family, varying
 from changepoint.note import Note
 from changepoint.regression.step_fit import adjust
@@ -24,6 +27,7 @@ from changepoint.reporting import prose
 from changepoint.series import Floats, SeriesLike
 
 
+@overload
 def locate(
     x: SeriesLike,
     *,
@@ -37,6 +41,41 @@ def locate(
     trend: bool = False,
     covariates: SeriesLike | None = None,
     exposure: SeriesLike | None = None,
+    axis: int | str = 0,
+    joint: Literal[False] = False,
+) -> Location: ...
+@overload
+def locate(
+    x: SeriesLike,
+    *,
+    level: float = 0.95,
+    mean: float | None = None,
+    sigma: float | None = None,
+    noise: NoiseName = "iid",
+    family: FamilyName = "normal",
+    prior: ArrayLike | None = None,
+    period: float | Sequence[float] | None = None,
+    trend: bool = False,
+    covariates: SeriesLike | None = None,
+    exposure: SeriesLike | None = None,
+    axis: int | str = 0,
+    joint: Literal[True],
+) -> JointLocation: ...
+def locate(
+    x: SeriesLike,
+    *,
+    level: float = 0.95,
+    mean: float | None = None,
+    sigma: float | None = None,
+    noise: NoiseName = "iid",
+    family: FamilyName = "normal",
+    prior: ArrayLike | None = None,
+    period: float | Sequence[float] | None = None,
+    trend: bool = False,
+    covariates: SeriesLike | None = None,
+    exposure: SeriesLike | None = None,
+    axis: int | str = 0,
+    joint: bool = False,
 ) -> Location:
     """Estimate when the mean of a series shifted, supposing that it did so once.
 
@@ -60,6 +99,12 @@ def locate(
     exposure : float or array_like, optional
         What each count is out of, as in :func:`~changepoint.shift_test`. The means,
         `mean`, the shift and its interval are then rates.
+    axis : int or str
+        With `joint`, the axis along which time runs, or its name.
+    joint : bool
+        Whether to find one change point for all the series in `x`. The means, the shift
+        and each end of its interval then have an entry a series, as does ``.moved``.
+        See :doc:`/book/practice/together`.
 
     Returns
     -------
@@ -79,6 +124,21 @@ def locate(
     arguments.choice("family", family, arguments.FAMILIES)
     if noise == "ar1" and family != "normal":
         raise ValueError("noise='ar1' is for family='normal'. Change one of them.")
+    if arguments.flag("joint", joint):
+        refuse(
+            mean=mean is not None,
+            sigma=sigma is not None,
+            family=family != "normal",
+            prior=prior is not None,
+            exposure=exposure is not None,
+        )
+        panel = panel_of(x, axis, period, trend, covariates)
+        return joint_location(panel, level, noise == "ar1")
+    if axis != 0:
+        raise ValueError(
+            "locate takes axis only with joint=True, which finds one date for several "
+            "series. Add that, or pass one series and leave axis out."
+        )
     data = select_observations(
         x,
         mean=mean,

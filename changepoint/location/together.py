@@ -65,7 +65,9 @@ def joint_location(panel: Panel, level: float, correlated: bool) -> JointLocatio
         plausible = panel.indices(found.dating.plausible(level))
         interval = int(plausible[0]), int(plausible[-1])
         every = panel.indices(np.arange(1, panel.positions.size))
-        posterior[every] = found.dating.posterior[panel.positions.searchsorted(every) - 1]
+        posterior[every] = found.dating.posterior[
+            panel.positions.searchsorted(every) - 1
+        ]
         posterior /= posterior.sum()
         if not found.significant:
             text = (

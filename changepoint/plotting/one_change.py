@@ -60,7 +60,7 @@ def draw_location(result: Location, ax: Axes) -> None:
         timeline.finish("No change")
         return
     timeline.steps([result.index], [result.before, result.after])
-    firsts, lasts = _consecutive_runs(result.confidence_set)
+    firsts, lasts = consecutive_runs(result.confidence_set)
     coverage = prose.percent(view.confidence_level)
     timeline.shade(firsts, lasts, label=f"{coverage} set for the change")
     _draw_posterior(result.posterior, timeline)
@@ -89,7 +89,7 @@ def _draw_observations(ax: Axes, series: Series, regressors: str) -> Timeline:
     return timeline
 
 
-def _consecutive_runs(indices: Integers) -> tuple[Integers, Integers]:
+def consecutive_runs(indices: Integers) -> tuple[Integers, Integers]:
     """Return the first and the last index of each run of consecutive ones."""
     gaps = np.flatnonzero(np.diff(indices) > 1)
     firsts = indices[np.append(0, gaps + 1)]

@@ -11,11 +11,13 @@ from changepoint.inputs import arguments
 from changepoint.inputs.batch import Batch
 from changepoint.inputs.choices import FamilyName, NoiseName
 from changepoint.inputs.exposure import batch_exposure
+from changepoint.joint.panel import panel_of, refuse
 from changepoint.models.families import checked_family
 from changepoint.reporting import prose
 from changepoint.segmentation.analysis import analyse
 from changepoint.segmentation.preprocess import Observed, SegmentOptions, observe
 from changepoint.segmentation.result import Segmentation
+from changepoint.segmentation.together import JointSegmentation, joint_segmentation
 from changepoint.series import SeriesLike
 
 Period = float | Sequence[float] | Literal["auto"] | None
@@ -35,6 +37,7 @@ def segment(
     family: FamilyName = "normal",
     exposure: SeriesLike | None = None,
     axis: None = None,
+    joint: Literal[False] = False,
 ) -> Segmentation: ...
 @overload
 def segment(
@@ -50,7 +53,9 @@ def segment(
     family: FamilyName = "normal",
     exposure: SeriesLike | None = None,
     axis: int | str,
+    joint: Literal[False] = False,
 ) -> list[Segmentation]: ...
+@overload
 def segment(
     x: SeriesLike,
     *,
@@ -64,6 +69,22 @@ def segment(
     family: FamilyName = "normal",
     exposure: SeriesLike | None = None,
     axis: int | str | None = None,
+    joint: Literal[True],
+) -> JointSegmentation: ...
+def segment(
+    x: SeriesLike,
+    *,
+    alpha: float = 0.05,
+    noise: NoiseName = "ar1",
+    sigma: float | None = None,
+    min_size: int = 3,
+    n_changes: int | None = None,
+    period: Period = "auto",
+    covariates: SeriesLike | None = None,
+    family: FamilyName = "normal",
+    exposure: SeriesLike | None = None,
+    axis: int | str | None = None,
+    joint: bool = False,
 ) -> Segmentation | list[Segmentation]:
     """Describe the level of a series: its jumps, its bends, and its drift.
 
@@ -102,11 +123,15 @@ def segment(
     axis : int or str, optional
         The axis along which time runs, if `x` holds many series. Each is described as
         if it had come alone, so each has the probability `alpha` of a false alarm.
+    joint : bool
+        Whether to find the steps that all the series share, as one result. It seeks no
+        slopes or bends. Each change has a level for each series, and ``.moved`` says
+        which of them moved. See :doc:`/book/practice/together`.
 
     Returns
     -------
     :class:`~changepoint.Segmentation`
-        With `axis`, a list of them; or lists of lists, past two dimensions.
+        With `axis` alone, a list of them; or lists of lists, past two dimensions.
 
     Examples
     --------
@@ -127,6 +152,8 @@ def segment(
         None if family == "normal" else checked_family(family, None, sigma),
         exposure,
     )
+    if arguments.flag("joint", joint):
+        return _together(x, 0 if axis is None else axis, options)
     if axis is None:
         return analyse(observe(x, options), options)
     batch = Batch(x, axis, 3, movable=False)
@@ -134,6 +161,31 @@ def segment(
     found = np.fromiter(each, object)
     results: list[Segmentation] = found.reshape(batch.shape).tolist()
     return results
+
+
+def _together(
+    x: SeriesLike, axis: int | str, options: SegmentOptions
+) -> JointSegmentation:
+    """Find the steps that several series share."""
+    refuse(
+        sigma=options.sigma is not None,
+        n_changes=options.n_changes is not None,
+        family=options.family is not None,
+        exposure=options.exposure is not None,
+    )
+    automatic = isinstance(options.period, str) and options.period == "auto"
+    panel = panel_of(
+        x,
+        axis,
+        None if automatic else options.period,
+        False,
+        options.covariates,
+        find_periods=automatic,
+        min_size=options.min_size,
+    )
+    return joint_segmentation(
+        panel, options.alpha, options.correlated, options.min_size
+    )
 
 
 def _each(batch: Batch, options: SegmentOptions) -> list[Observed]:

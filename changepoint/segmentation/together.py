@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy
 
 from changepoint.inputs.regressors import columns
 from changepoint.joint.panel import Panel
@@ -104,7 +103,9 @@ class JointSegmentation(Segmentation):
     def detectable(self) -> Any:
         """About the step in each series alone that is found four times in five."""
         alpha = SHARES[0] * self._alpha
-        return self._story.panel.shaped(detectable_steps(self._story, self._correlated, alpha))
+        return self._story.panel.shaped(
+            detectable_steps(self._story, self._correlated, alpha)
+        )
 
     @property
     def spread(self) -> Floats:
@@ -139,7 +140,9 @@ def sentences_of(result: JointSegmentation) -> list[str]:
         sentences = [f"The {many} show {prose.counted(len(result.changes), 'change')}."]
     for number, change in enumerate(result.changes):
         when = prose.stretch(story.panel.timeline, *change.interval)
-        sentences.append(f"There is a change {story.start(number)} (95% interval: {when}).")
+        sentences.append(
+            f"There is a change {story.start(number)} (95% interval: {when})."
+        )
         sentences += story.who_moved(number)
     sentences += prose.held_fixed(story.panel.words)
     if result.changes:
