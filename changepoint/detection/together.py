@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 
 from changepoint.detection.method import Setting
 from changepoint.detection.result import ShiftTest
+from changepoint.inputs import arguments
+from changepoint.inputs.given_date import given_index
 from changepoint.joint.one_change import one_change
 from changepoint.joint.panel import Panel
 from changepoint.joint.story import Story
 from changepoint.reporting import prose
 from changepoint.series import Booleans, Floats, label_at
 
+LEVEL = 0.95  # of the intervals at a given date
 SIGNS = {"two-sided": 0, "greater": 1, "less": -1}
 VERBS = {"two-sided": "shifted", "greater": "rose", "less": "fell"}
 
@@ -25,6 +28,7 @@ class JointShiftTest(ShiftTest):
     """
 
     shift: Floats  # type: ignore[assignment]
+    shift_interval: tuple[Floats, Floats] | None  # type: ignore[assignment]
     before: Floats
     after: Floats
     moved: Booleans
@@ -36,7 +40,7 @@ class JointShiftTest(ShiftTest):
         story = self._story
         p = self._p()
         many = f"{len(story.panel.names):,} series"
-        if self.index is None:
+        if not story.splits:
             state = "otherwise constant" if self._terms else "constant"
             finding = f"The {many} are {state}, so nothing shifted ({p})."
             return prose.report([finding, *prose.held_fixed(self._terms)], self.notes)
@@ -60,15 +64,18 @@ class JointShiftTest(ShiftTest):
 
 
 def joint_test(
-    panel: Panel, setting: Setting, named: int | None = None
+    panel: Panel, setting: Setting, index: int | None, label: object
 ) -> JointShiftTest:
-    """Test the series of a panel together, at any index or at a `named` one."""
+    """Test the series of a panel together, at any index or at one that is given."""
+    arguments.choice("alternative", setting.alternative, arguments.ALTERNATIVES)
+    arguments.choice("noise", setting.noise, arguments.NOISES)
+    named = given_index(index, label, panel.timeline.labels, len(panel.timeline))
     correlated = setting.noise == "ar1"
     sign = SIGNS[setting.alternative]
     found = one_change(panel, correlated, sign, setting.seed, named)
     story = found.story
     index = story.indices[0] if story.splits else None
-    if index is not None and named is not None:
+    if named is not None:
         index = named
     is_modelled = correlated or bool(panel.words) or not panel.terms.complete
     return JointShiftTest(
@@ -77,6 +84,7 @@ def joint_test(
         pvalue_method="approximate" if is_modelled else "permutation",
         index=index,
         label=None if index is None else label_at(panel.timeline.labels, index),
+        shift_interval=None if named is None else found.shift_interval(LEVEL, sign),
         n=panel.positions.size,
         notes=story.notes(correlated, found.significant),
         _title="joint test",

@@ -45,7 +45,7 @@ class Factors(NamedTuple):
     loadings: Floats
 
     def parts(self, rows: Floats, seen: Booleans) -> tuple[Floats, Booleans]:
-        """Stack what is each series' own above the factors, and say where it is seen."""
+        """Stack each series' own part above the factors, and say where each is seen."""
         scores = _scores(self.weights, rows, seen)
         own = (rows - self.loadings @ scores) * seen
         return np.vstack([own, scores]), np.vstack([seen, np.ones(scores.shape, bool)])

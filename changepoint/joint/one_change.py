@@ -40,11 +40,14 @@ class OneChange(NamedTuple):
             "moved": shaped(story.moved.any(axis=0)),
         }
 
-    def shift_interval(self, level: float) -> tuple[Any, Any]:
+    def shift_interval(self, level: float, sign: int = 0) -> tuple[Any, Any]:
         """Return the lower ends of the shifts' intervals, and the upper."""
         panel = self.story.panel
         zeros = np.zeros(len(panel.x))
-        low, high = self.shifts.interval(level) if self.shifts else (zeros, zeros)
+        both_ways = 2 * level - 1 if sign else level
+        low, high = self.shifts.interval(both_ways) if self.shifts else (zeros, zeros)
+        low = low - np.inf if sign < 0 else low
+        high = high + np.inf if sign > 0 else high
         return panel.shaped(panel.units * low), panel.shaped(panel.units * high)
 
 
@@ -66,6 +69,11 @@ def one_change(
     if not allowed.any():
         return OneChange(story_of(panel, [], []), Evidence(np.zeros((1, 2))))
     if index is not None:
+        if panel.is_repeat[index]:
+            raise ValueError(
+                f"Index {index} falls between rows that share a time. Give the first "
+                "row of that time, or of the next."
+            )
         allowed &= np.arange(1, x.shape[1]) == panel.positions.searchsorted(index)
         if not allowed.any():
             raise ValueError(

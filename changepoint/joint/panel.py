@@ -187,7 +187,7 @@ def panel_of(
     notes += about_repeats
     if occasions is not None:
         rows, _, regressors, _ = occasions.pooled(rows, None, regressors, "normal")
-    used = ~np.isnan(rows).all(axis=0)
+    used = np.asarray(~np.isnan(rows).all(axis=0))
     positions = np.flatnonzero(used)
     if positions.size < FEWEST_ROWS:
         raise TooShortError(

@@ -4,10 +4,11 @@ Arrays are indexed by series and time, after any axis of draws. A missing value 
 zero among the residuals. Column k - 1 of a scan is the split with k rows before it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from changepoint.models.noise import corrected_rho, lag_one
 from changepoint.regression.design import DEPENDENT, HIDDEN
@@ -18,7 +19,7 @@ ROUNDING = 1e-10  # of a series' range: smaller residuals are no noise
 FEWEST_SPARE = 2  # values beyond the terms: one for a step, and one for the noise
 
 
-def _tail_sums(x: Floats) -> Floats:
+def _tail_sums(x: NDArray[Any]) -> Floats:
     return np.cumsum(x[..., :0:-1], axis=-1)[..., ::-1]
 
 
@@ -93,7 +94,8 @@ class Terms:
         if self.complete:
             return np.diff(x)
         flat = x.reshape(*x.shape[:-2], -1)
-        return (flat.take(self._next, -1) - flat.take(self._last, -1)) * self._inside
+        jumps = flat.take(self._next, -1) - flat.take(self._last, -1)
+        return np.asarray(jumps * self._inside)
 
     def with_steps(self, splits: list[int]) -> "Terms":
         """Add a step at each split to the terms."""

@@ -70,9 +70,10 @@ def joint_location(panel: Panel, level: float, correlated: bool) -> JointLocatio
         ]
         posterior /= posterior.sum()
         if not found.significant:
+            p = prose.pvalue(found.evidence.pvalue)
             text = (
-                f"There may be no change to locate ({prose.pvalue(found.evidence.pvalue)}"
-                ", by permutation): noise alone often fits a step this well."
+                f"There may be no change to locate ({p}, by permutation): noise "
+                "alone often fits a step this well."
             )
             notes += (Note(text, "not-significant"),)
     return JointLocation(

@@ -51,7 +51,7 @@ def _draw_series(ax: Axes, story: Story, with_steps: bool) -> Timeline:
     """Draw those that moved most, each on its own scale."""
     panel = story.panel
     timeline = Timeline(ax, panel.timeline)
-    moved = story.moved.any(axis=0)
+    moved = np.asarray(story.moved.any(axis=0))
     by_interest = np.lexsort((-story.sizes().max(axis=0, initial=0), ~moved))
     drawn = np.sort(by_interest[:MOST_DRAWN])
     labels = {True: "Level of a series that moved", False: "Level, with no clear move"}
