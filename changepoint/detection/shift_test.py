@@ -16,6 +16,7 @@ from changepoint.detection.known_date.methods import RANKED, choose_at_a_date
 from changepoint.detection.method import Setting
 from changepoint.detection.methods import MethodName, choose
 from changepoint.detection.result import ShiftTest
+from changepoint.detection.together import JointShiftTest, joint_test
 from changepoint.inputs import arguments
 from changepoint.inputs.batch import Batch
 from changepoint.inputs.choices import Alternative, FamilyName, NoiseName
@@ -27,6 +28,7 @@ from changepoint.inputs.exposure import (
 from changepoint.inputs.given_date import given_index
 from changepoint.inputs.regressors import check_model, requested
 from changepoint.inputs.time_axis import time_axis_of
+from changepoint.joint.panel import panel_of, refuse
 from changepoint.reporting import prose
 from changepoint.series import Floats, Integers, Seed, SeriesLike, label_at
 
@@ -53,6 +55,7 @@ def shift_test(
     exposure: SeriesLike | None = None,
     index: int | None = None,
     label: object = None,
+    joint: Literal[False] = False,
 ) -> ShiftTest: ...
 @overload
 def shift_test(
@@ -74,7 +77,30 @@ def shift_test(
     exposure: SeriesLike | None = None,
     index: int | None = None,
     label: object = None,
+    joint: Literal[False] = False,
 ) -> ShiftTest[Floats, Integers, Integers]: ...
+@overload
+def shift_test(
+    x: SeriesLike,
+    method: MethodName = "max_lr",
+    *,
+    alternative: Alternative = "two-sided",
+    mean: float | None = None,
+    sigma: float | None = None,
+    noise: NoiseName = "iid",
+    family: FamilyName = "normal",
+    prior: ArrayLike | None = None,
+    nan_policy: NanPolicy = "omit",
+    rng: Seed = None,
+    period: float | Sequence[float] | None = None,
+    trend: bool = False,
+    covariates: SeriesLike | None = None,
+    exposure: SeriesLike | None = None,
+    index: int | None = None,
+    label: object = None,
+    axis: int | str = 0,
+    joint: Literal[True],
+) -> JointShiftTest: ...
 def shift_test(
     x: SeriesLike,
     method: MethodName = "max_lr",
@@ -94,6 +120,7 @@ def shift_test(
     exposure: SeriesLike | None = None,
     index: int | None = None,
     label: object = None,
+    joint: bool = False,
 ) -> ShiftTest | ShiftTest[Floats, Integers, Integers]:
     """Test whether the mean of a series shifted once, at an unknown or a given time.
 
@@ -151,6 +178,10 @@ def shift_test(
     label : object, optional
         That date as a label instead: a number, a date, a period, or text such as
         "1983-02". The later part starts with the first observation at or after it.
+    joint : bool
+        Whether to test all the series in `x` for one shared change. There is then one
+        `pvalue` and one `index`, while `shift`, ``.before``, ``.after`` and ``.moved``
+        have an entry a series. See :doc:`/book/practice/together`.
 
     Returns
     -------
@@ -174,6 +205,19 @@ def shift_test(
     mean, sigma = arguments.mean_and_sigma(mean, sigma)
     arguments.choice("nan_policy", nan_policy, NAN_POLICIES)
     asked = Setting(alternative, mean, sigma, noise, family, seed=arguments.seed(rng))
+    if arguments.flag("joint", joint):
+        refuse(
+            method=method != "max_lr",
+            mean=mean is not None,
+            sigma=sigma is not None,
+            family=family != "normal",
+            prior=prior is not None,
+            exposure=exposure is not None,
+            nan_policy=nan_policy == "propagate",
+        )
+        strict = nan_policy == "raise"
+        panel = panel_of(x, axis, period, trend, covariates, refuse_missing=strict)
+        return joint_test(panel, asked, index, label)
     batch = Batch(x, axis, asked.least, mean, movable=family == "normal")
     setting = asked if mean is None else replace(asked, mean=batch.mean)
     given = given_index(index, label, batch.labels, batch.length)
