@@ -13,7 +13,12 @@ from changepoint.cli.gate import Gate, gate_of
 from changepoint.cli.overview import Overview
 from changepoint.cli.progress import ProgressBar
 from changepoint.cli.report import Report
-from changepoint.cli.sources import Source, covariates_of, period_argument
+from changepoint.cli.sources import (
+    Source,
+    covariates_of,
+    date_argument,
+    period_argument,
+)
 from changepoint.detection.method import Setting
 from changepoint.io.read import Reading
 from changepoint.note import as_note
@@ -73,10 +78,12 @@ def _analyse_one(
         has_covariates=has_covariates,
         gate=gate,
         unit=reading.unit,
+        is_dated=flags.at is not None,
     )
+    date = date_argument(flags.at, series)
 
     if flags.family != "normal" and not segmentation.periods and not has_covariates:
-        test = shift_test(series, family=flags.family, exposure=exposure)
+        test = shift_test(series, family=flags.family, exposure=exposure, **date)
         # The family's null distribution is no use for data that do not follow it.
         if OVERSTATING.isdisjoint(as_note(note).code for note in test.notes):
             return report(run_test=lambda: test, n=test.n, noise="iid")
@@ -88,6 +95,7 @@ def _analyse_one(
             noise=flags.noise,
             period=segmentation.periods or None,
             covariates=covariates,
+            **date,
         )
     )
     n = int(np.count_nonzero(~np.isnan(analysed.values)))
@@ -95,7 +103,7 @@ def _analyse_one(
     # asked for. One that might be refused runs now, as that decides the exit status.
     is_pooled = any(note.code == "pooled-repeats" for note in segmentation.notes)
     has_terms = has_covariates or bool(segmentation.periods)
-    if has_terms or is_pooled or n < Setting(noise=flags.noise).least:
+    if has_terms or is_pooled or date or n < Setting(noise=flags.noise).least:
         n = run_test().n
     return report(run_test=run_test, n=n, noise=flags.noise)
 

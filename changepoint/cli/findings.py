@@ -35,6 +35,8 @@ def urgency(report: Report) -> Urgency:
 
 def findings(report: Report) -> list[str]:
     """Return a phrase for the main movement, and then one for each lesser fact."""
+    if report.is_dated:
+        return [_finding_at_date(report)]
     segmentation = report.segmentation
     movement = _main_movement(report)
     if movement is None:
@@ -54,8 +56,19 @@ def findings(report: Report) -> list[str]:
     return phrases
 
 
+def _finding_at_date(report: Report) -> str:
+    movement = report.movement_at_date()
+    text = f"no clear change at {prose.place(report.series, movement.start)}"
+    if report.moved:
+        text = _movement_text(movement, report)
+    ends = (prose.number(end) for end in report.test.shift_interval or ())
+    return f"{text} ({prose.pvalue(report.test.pvalue)}; 95%: {' to '.join(ends)})"
+
+
 def _main_movement(report: Report) -> Movement | None:
     """Return the largest movement that the gate counts, or else the largest."""
+    if report.is_dated:
+        return report.movement_at_date()
     segmentation = report.segmentation
     candidates = report.gate.counted(segmentation) or movements(segmentation)
     return max(candidates, key=lambda movement: abs(movement.shift), default=None)

@@ -28,7 +28,7 @@ class Gate(NamedTuple):
     def counted(self, segmentation: Segmentation) -> list[Movement]:
         """Return the movements that count."""
         recent = movements(segmentation, self.first)
-        return [movement for movement in recent if self._counts(movement)]
+        return [movement for movement in recent if self.counts(movement)]
 
     def is_failed_by(self, segmentation: Segmentation) -> bool:
         """Tell whether any movement counts."""
@@ -36,7 +36,8 @@ class Gate(NamedTuple):
             return bool(self.counted(segmentation))
         return has_moved(segmentation)
 
-    def _counts(self, movement: Movement) -> bool:
+    def counts(self, movement: Movement) -> bool:
+        """Tell whether a movement has the direction and the size to count."""
         rule = self.rule
         direction = "up" if movement.shift > 0 else "down"
         if rule.ignore or rule.direction not in (None, direction):

@@ -92,6 +92,11 @@ def _add_main_flags(flags: CommandParser) -> None:
         metavar="NAME|NUMBER",
         help="the column that each count is out of; levels are then rates",
     )
+    flags.add_argument(
+        "--at",
+        metavar="LABEL",
+        help="test for a change at this date, which you knew before seeing the data",
+    )
     form = flags.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print the answer as JSON")
     form.add_argument(
@@ -123,6 +128,9 @@ def _add_table_flags(flags: CommandParser) -> None:
     )
     by_or_each.add_argument(
         "--each", action="store_true", help="take each column of numbers as a series"
+    )
+    group.add_argument(
+        "--joint", action="store_true", help="look for changes that the series share"
     )
 
 

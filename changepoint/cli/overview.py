@@ -48,7 +48,7 @@ class Overview(NamedTuple):
         """Return a headline, and a row for each series that matters."""
         headline, rows, endings = self._parts()
         lines = [headline, "", *tables.aligned(rows), *endings]
-        notes = {name: each.segmentation.notes for name, each in self.ranked().items()}
+        notes = {name: each.notes for name, each in self.ranked().items()}
         return prose.report(lines, note_lines(notes))
 
     def markdown(self) -> str:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from changepoint.cli.gate import Gate, gate_sentence
-from changepoint.cli.movements import has_moved
+from changepoint.cli.movements import Movement, has_moved
 from changepoint.detection.result import ShiftTest
 from changepoint.gating.rules import Rules
 from changepoint.inputs.choices import NoiseName
@@ -33,6 +34,7 @@ class Report(NamedTuple):
     has_covariates: bool
     gate: Gate
     unit: str
+    is_dated: bool  # whether the test is at a given date, and so decides the verdict
 
     @property
     def test(self) -> ShiftTest:
@@ -41,13 +43,29 @@ class Report(NamedTuple):
 
     @property
     def moved(self) -> bool:
-        """Whether the mean jumps or drifts."""
+        """Whether the mean jumps or drifts; or with a date, whether it did then."""
+        if self.is_dated:
+            return self.test.pvalue <= self.alpha
         return has_moved(self.segmentation)
 
     @property
     def fails(self) -> bool:
         """Whether the gate counts a change."""
+        if self.is_dated:
+            return self.moved and self.gate.counts(self.movement_at_date())
         return self.gate.is_failed_by(self.segmentation)
+
+    def movement_at_date(self) -> Movement:
+        """Return the shift that the test estimates."""
+        index = self.test.index or 0
+        before = np.nanmean(view_of(self.segmentation).adjusted.values[:index])
+        return Movement(index, float(before), self.test.shift)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Those of the segmentation, and of a test that decides the verdict."""
+        of_test = self.test.notes if self.is_dated else ()
+        return tuple(dict.fromkeys(self.segmentation.notes + of_test))
 
     def current_mean_text(self) -> str:
         """Write the last fitted mean, to the digits that the noise leaves."""
@@ -57,28 +75,29 @@ class Report(NamedTuple):
 
     def text(self) -> str:
         """Return a few plain sentences."""
-        sentences = [
-            self._input_sentence(),
-            *view_of(self.segmentation).sentences(),
-            self._test_sentence(),
-            *self._disagreement_notes(),
-            self._current_mean_sentence(),
-        ]
+        sentences = view_of(self.segmentation).sentences()
+        if self.is_dated:
+            at_date = str(replace(self.test, notes=()))
+            sentences = [at_date, "", "Over the whole series:", *sentences]
+        else:
+            sentences += [self._test_sentence(), *self._disagreement_notes()]
+        sentences = [self._input_sentence(), *sentences, self._current_mean_sentence()]
         if self.gate.is_narrow:
             verdict = "one was found" if self.fails else "none was found"
             sentences.append(gate_sentence(Rules(self.gate.rule), verdict))
-        return prose.report(sentences, self.segmentation.notes)
+        return prose.report(sentences, self.notes)
 
     def data(self) -> dict[str, Any]:
         """Return the same answer for a program."""
         segmentation = self.segmentation
-        notes = [*segmentation.notes, *self._disagreement_notes()]
+        notes = [*self.notes, *self._disagreement_notes()]
         return {
             "column": self.series.name,
             **({"unit": self.unit} if self.unit else {}),
             "n": self.n,
             "missing": int(np.isnan(view_of(segmentation).series.values).sum()),
             "pvalue": self.test.pvalue,
+            **({"at": date_data(self.test)} if self.is_dated else {}),
             "changes": [_change_data(change) for change in segmentation.changes],
             "bends": [_change_data(bend) for bend in segmentation.bends],
             "episodes": [_episode_data(each) for each in segmentation.episodes],
@@ -153,6 +172,16 @@ def _finite(*numbers: float) -> list[float | None]:
 
 def _label_data(label: object) -> object:
     return iso_text(label) if is_date(label) else label
+
+
+def date_data(test: ShiftTest) -> dict[str, Any]:
+    """Return the shift at a given date in types that JSON has."""
+    return {
+        "index": test.index,
+        "label": _label_data(test.label),
+        "shift": test.shift,
+        "shift_interval": _finite(*test.shift_interval or ()),
+    }
 
 
 def _change_data(change: Change) -> dict[str, Any]:

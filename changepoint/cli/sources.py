@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,11 @@ from changepoint.cli.progress import ProgressBar
 from changepoint.gating.builds import History, builds_of
 from changepoint.gating.rules import Rule, Rules, read_rules
 from changepoint.inputs import arguments
+from changepoint.inputs.given_date import given_index
 from changepoint.io.options import ReadOptions
 from changepoint.io.read import Reading, Readings, read_any, read_each
-from changepoint.series import Floats
+from changepoint.reporting import prose
+from changepoint.series import Floats, Series
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ def read_source(flags: argparse.Namespace, progress: ProgressBar) -> Source:
     """Check the flags, so that a wrong one fails once and early, and read the files."""
     arguments.probability("--alpha", flags.alpha)
     period_argument(flags.period)
+    _check_questions(flags)
     default = Rule(flags.min_change, flags.direction, flags.last, tuple(flags.accept))
     rules = read_rules(flags.rules, default)
     read = read_each if flags.by is not None or flags.each else read_any
@@ -53,6 +57,19 @@ def read_source(flags: argparse.Namespace, progress: ProgressBar) -> Source:
     if rules.accepted:
         source.history.check_labels(rules.accepted)
     return source
+
+
+def _check_questions(flags: argparse.Namespace) -> None:
+    """Refuse flags that ask for two answers at once."""
+    one_date = {"--at": flags.at is not None, "--joint": flags.joint}
+    gate = {
+        "--fail-on-regression": flags.fail_on_regression,
+        "--last": flags.last is not None and flags.at is not None,
+        "--accept": bool(flags.accept) and flags.at is not None,
+    }
+    for one, other in itertools.product(one_date, gate):
+        if one_date[one] and gate[other]:
+            raise ValueError(f"{one} cannot be used with {other}. Leave one out.")
 
 
 def _read_options(flags: argparse.Namespace) -> ReadOptions:
@@ -85,6 +102,27 @@ def period_argument(words: list[Any] | None) -> Any:
     if any(isinstance(word, str) for word in words):
         raise ValueError("--period takes numbers, or else none or auto alone.")
     return words
+
+
+def date_argument(word: str | None, series: Series) -> dict[str, Any]:
+    """Turn --at into an argument of `shift_test`. With no labels, it is an index."""
+    if word is None:
+        return {}
+    if series.labels is not None:
+        try:
+            return {"index": given_index(None, word, series.labels, len(series))}
+        except ValueError:
+            raise ValueError(
+                f"--at '{word}' is not within the series, which runs from "
+                f"{prose.stretch(series, 0, len(series) - 1)}. Name a time after the "
+                "first, written as these are."
+            ) from None
+    if not word.isdecimal():
+        raise ValueError(
+            f"The rows have no times, so --at must count those before the change; "
+            f"not '{word}'. Or name the times with --time."
+        )
+    return {"index": int(word)}
 
 
 def covariates_of(

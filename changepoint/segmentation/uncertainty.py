@@ -1,5 +1,6 @@
 """How well the size of each change is known, and how large a step could hide."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -7,13 +8,14 @@ import numpy as np
 import scipy
 
 from changepoint.models.cumulative import running
+from changepoint.segmentation import constants
 from changepoint.segmentation.arma import Arma
 from changepoint.segmentation.fit import Fit
 from changepoint.segmentation.level import Level
 from changepoint.segmentation.score import SMALLEST_SIGMA, Rules
 from changepoint.segmentation.search import MOST_TERMS
 from changepoint.segmentation.spikes import Sample
-from changepoint.segmentation.terms import HINGE, STEP, Term, steps_at
+from changepoint.segmentation.terms import HINGE, SLOPE, STEP, Term, steps_at
 from changepoint.series import Floats
 
 TAIL = 0.025  # on each side of an interval
@@ -92,7 +94,7 @@ class Uncertainty(NamedTuple):
         """Refit the lines and the steps nearest a position, each bend free to slide."""
         level = self.level
         steps = sorted(steps_at(level.edges), key=lambda step: abs(step.at - at))
-        lines = [Term(0, HINGE), *(Term(k, HINGE) for k in level.trend.bends[:, 0])]
+        lines = [SLOPE, *(Term(k, HINGE) for k in level.trend.bends[:, 0])]
         terms = [*steps[:MOST_TERMS], *lines]
         # Sliding a hinge adds a multiple of a step.
         near = level.jumps[:, 0]
@@ -168,14 +170,12 @@ class Uncertainty(NamedTuple):
         if len(self.level.jumps) + len(self.level.trend.bends) + 2 >= n:
             return -math.inf, math.inf
         fit = self._around(n)
-        # A step that is not significant beside a line may be that line's own rise.
-        is_sure = fit.effects**2 > self.rules.penalty * fit.variance
-        jumps = steps_at(self.level.edges)
-        sure = [
-            t for t, s in zip(fit.terms, is_sure, strict=True) if s or t not in jumps
-        ]
+        # A knot that is in any doubt may be false, so the slope without it counts too.
+        is_sure = fit.effects**2 > constants.SURE * self.rules.penalty * fit.variance
+        sure = {SLOPE, *itertools.compress(fit.terms, is_sure)}
+        fits = [fit] if len(sure) == len(fit.terms) else [fit, self._refit([*sure])]
         ends = [slope]
-        for each in [fit, self._refit(sure)] if len(sure) < len(fit.terms) else [fit]:
+        for each in fits:
             contrast = np.array([term.kind == HINGE for term in each.terms], float)
             centre = self.scale * float(contrast @ each.coefficients)
             margin = self._quantile() * self._error(each, contrast)
