@@ -17,6 +17,7 @@ from changepoint.cli.progress import ProgressBar
 from changepoint.cli.regressions import Regressions
 from changepoint.cli.report import Report
 from changepoint.cli.sources import read_source
+from changepoint.cli.together import analyse_together
 
 SUCCESS = 0
 GATE_FAILED = 1
@@ -48,6 +49,13 @@ def _run(flags: argparse.Namespace, progress: ProgressBar) -> int:
     if flags.plot is not None:  # a wrong name should fail before the slow part
         file_format = picture_format(flags.plot, flags.file)
     source = read_source(flags, progress)
+    if flags.joint:
+        together = analyse_together(source, flags)
+        if file_format is not None:
+            save_picture(together, flags.plot, file_format)
+        progress.clear()
+        _print(_json(together.data()) if flags.json else together.text())
+        return GATE_FAILED if flags.fail_on_change and together.fails else SUCCESS
     regressions = judge_all(source, flags) if flags.fail_on_regression else None
     changes = None
     if regressions is None or flags.fail_on_change or flags.json or file_format:
@@ -58,8 +66,7 @@ def _run(flags: argparse.Namespace, progress: ProgressBar) -> int:
     progress.clear()
 
     if changes is not None and flags.json:
-        data = _with_regressions(changes.data(), regressions)
-        _print(json.dumps(data, indent=2, allow_nan=False))
+        _print(_json(_with_regressions(changes.data(), regressions)))
     if regressions is not None and not flags.fail_on_change:
         changes = None  # they were found only for the picture or the JSON
     if not flags.json:
@@ -70,6 +77,10 @@ def _run(flags: argparse.Namespace, progress: ProgressBar) -> int:
         answers = [each for each in (changes, regressions) if each is not None]
         _print("\n\n".join(_written(answer, flags.markdown) for answer in answers))
     return _exit_status(changes, regressions, flags.fail_on_change)
+
+
+def _json(data: dict[str, Any]) -> str:
+    return json.dumps(data, indent=2, allow_nan=False)
 
 
 def _written(answer: Report | Overview | Regressions, as_markdown: bool) -> str:

@@ -18,6 +18,7 @@ from changepoint import plot
 from changepoint.cli.findings import findings
 from changepoint.cli.overview import Overview
 from changepoint.cli.report import Report
+from changepoint.cli.together import Together
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +45,9 @@ def picture_format(path: str, sources: list[str]) -> str:
     return file_format
 
 
-def save_picture(answer: Report | Overview, path: str, file_format: str) -> None:
+def save_picture(
+    answer: Report | Overview | Together, path: str, file_format: str
+) -> None:
     """Draw one series, or small multiples of many."""
     from matplotlib.figure import Figure
 
@@ -52,7 +55,7 @@ def save_picture(answer: Report | Overview, path: str, file_format: str) -> None
     picture = io.BytesIO()  # so that a failure to draw leaves no partial file
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")
-        if isinstance(answer, Report):
+        if isinstance(answer, Report | Together):
             plot(answer.segmentation, ax=figure.add_subplot())
         else:
             _draw_small_multiples(answer, figure)

@@ -97,7 +97,7 @@ class Report(NamedTuple):
             "n": self.n,
             "missing": int(np.isnan(view_of(segmentation).series.values).sum()),
             "pvalue": self.test.pvalue,
-            **({"at": date_data(self.test)} if self.is_dated else {}),
+            **({"at": _date_data(self.test)} if self.is_dated else {}),
             "changes": [_change_data(change) for change in segmentation.changes],
             "bends": [_change_data(bend) for bend in segmentation.bends],
             "episodes": [_episode_data(each) for each in segmentation.episodes],
@@ -170,15 +170,16 @@ def _finite(*numbers: float) -> list[float | None]:
     return [number if math.isfinite(number) else None for number in numbers]
 
 
-def _label_data(label: object) -> object:
+def label_data(label: object) -> object:
+    """Return a label in a type that JSON has."""
     return iso_text(label) if is_date(label) else label
 
 
-def date_data(test: ShiftTest) -> dict[str, Any]:
+def _date_data(test: ShiftTest) -> dict[str, Any]:
     """Return the shift at a given date in types that JSON has."""
     return {
         "index": test.index,
-        "label": _label_data(test.label),
+        "label": label_data(test.label),
         "shift": test.shift,
         "shift_interval": _finite(*test.shift_interval or ()),
     }
@@ -188,7 +189,7 @@ def _change_data(change: Change) -> dict[str, Any]:
     """Return a jump or a bend in types that JSON has."""
     return {
         "index": change.index,
-        "label": _label_data(change.label),
+        "label": label_data(change.label),
         "interval": change.interval,
         "before": change.before,
         "after": change.after,
@@ -201,6 +202,6 @@ def _episode_data(episode: Episode) -> dict[str, Any]:
     return {
         "start": episode.start,
         "stop": episode.stop,
-        "label": _label_data(episode.label),
+        "label": label_data(episode.label),
         "shift": episode.shift,
     }

@@ -2,7 +2,6 @@
 
 import argparse
 import functools
-import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +16,14 @@ from changepoint.io.options import ReadOptions
 from changepoint.io.read import Reading, Readings, read_any, read_each
 from changepoint.reporting import prose
 from changepoint.series import Floats, Series
+
+EXCLUDED = {  # the flags that each of these rules out
+    "at": ("fail_on_regression", "last", "accept"),
+    "joint": (
+        *("fail_on_regression", "last", "accept", "rules", "min_change", "direction"),
+        *("exposure", "markdown"),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def read_source(flags: argparse.Namespace, progress: ProgressBar) -> Source:
     _check_questions(flags)
     default = Rule(flags.min_change, flags.direction, flags.last, tuple(flags.accept))
     rules = read_rules(flags.rules, default)
-    read = read_each if flags.by is not None or flags.each else read_any
+    read = read_each if flags.by is not None or flags.each or flags.joint else read_any
     show_reading = functools.partial(progress.show, "Reading")
     found = read(flags.file, _read_options(flags), show_reading)
     if isinstance(found, Reading):
@@ -61,15 +68,13 @@ def read_source(flags: argparse.Namespace, progress: ProgressBar) -> Source:
 
 def _check_questions(flags: argparse.Namespace) -> None:
     """Refuse flags that ask for two answers at once."""
-    one_date = {"--at": flags.at is not None, "--joint": flags.joint}
-    gate = {
-        "--fail-on-regression": flags.fail_on_regression,
-        "--last": flags.last is not None and flags.at is not None,
-        "--accept": bool(flags.accept) and flags.at is not None,
-    }
-    for one, other in itertools.product(one_date, gate):
-        if one_date[one] and gate[other]:
-            raise ValueError(f"{one} cannot be used with {other}. Leave one out.")
+    for flag, others in EXCLUDED.items():
+        given = [name for name in (flag, *others) if getattr(flags, name)]
+        if flag == "joint" and flags.family != "normal":
+            given.append("family")
+        if given[:1] == [flag] and len(given) > 1:
+            one, other = (name.replace("_", "-") for name in given[:2])
+            raise ValueError(f"--{one} cannot be used with --{other}. Leave one out.")
 
 
 def _read_options(flags: argparse.Namespace) -> ReadOptions:
