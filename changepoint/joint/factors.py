@@ -34,6 +34,12 @@ def principal_directions(rows: Floats) -> tuple[Floats, Floats]:
     return squares[::-1] / n, weights / np.where(lengths > 0, lengths, 1)
 
 
+def slopes_on(drivers: Floats, rows: Floats, seen: Booleans) -> Floats:
+    """Regress each row on the `drivers`, where it is seen."""
+    grams = np.einsum("jt,at,bt->jab", seen, drivers, drivers)
+    return np.asarray(np.einsum("jab,jb->ja", np.linalg.pinv(grams), rows @ drivers.T))
+
+
 def _scores(weights: Floats, rows: Floats, seen: Booleans) -> Floats:
     return np.asarray(weights @ rows / np.maximum(weights**2 @ seen, LEAST_SHARE))
 
@@ -58,7 +64,4 @@ def factors_of(noise: Floats, seen: Booleans, rho: Floats, fewest: int = 0) -> F
     variances, weights = principal_directions(white)
     chance = seen.mean() * (1 + np.sqrt(p / n)) ** 2  # Marchenko and Pastur's edge
     weights = weights[: max(fewest, int(np.count_nonzero(variances > chance)))]
-    scores = _scores(weights, noise, seen)
-    grams = np.einsum("jt,at,bt->jab", seen, scores, scores)
-    loadings = np.einsum("jab,jb->ja", np.linalg.pinv(grams), noise @ scores.T)
-    return Factors(weights, loadings)
+    return Factors(weights, slopes_on(_scores(weights, noise, seen), noise, seen))

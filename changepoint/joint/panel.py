@@ -108,8 +108,8 @@ def _scaled(rows: Floats) -> tuple[Floats, Floats, Floats]:
 def _checked_batch(x: Any, axis: int | str) -> Batch:
     if isinstance(x, dict):
         raise TypeError(
-            "joint=True takes a table, not a dict. Pass a DataFrame, or a list of the "
-            "series with axis=1."
+            "joint=True takes a table, not a dict. Pass a DataFrame, or an array with "
+            "a column for each series."
         )
     batch = Batch(x, axis, FEWEST_ROWS)
     if batch.series is not None or not len(batch.rows):

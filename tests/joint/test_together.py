@@ -60,6 +60,17 @@ def test_the_level_holds_for_correlated_series(rho):
     assert scipy.stats.binomtest(count, 120, 0.1).pvalue > 0.01
 
 
+def test_a_slow_factor_that_is_faint_in_each_series_is_no_change():
+    rejected = 0
+    for seed in range(60):
+        x = (table(seed, p=20) + 0.6 * table(100 + seed, p=1, rho=0.7)).T
+        terms = Terms(x[:0], np.ones(x.shape, bool))
+        rejected += (
+            weigh(x, terms, np.ones(79, bool), True, draws=FEWEST_DRAWS).pvalue <= 0.05
+        )
+    assert scipy.stats.binomtest(rejected, 60, 0.05).pvalue > 0.01
+
+
 @pytest.mark.parametrize(("p", "moving", "shift"), [(30, 30, 0.3), (100, 1, 1.3)])
 def test_many_small_shifts_are_found_and_so_is_one_large(p, moving, shift):
     x = table(2, 150, p)
