@@ -100,7 +100,7 @@ class Resampler:
             if correlated:
                 self._dynamics, parts = _fit_dynamics(parts[:p], parts[p:], terms.seen)
             parts = _filled(parts, seen, self._rng)
-        self._parts = parts.astype(np.float32)
+        self._parts: Floats = np.asarray(parts.astype(np.float32))
 
     def draw(self, count: int) -> Floats:
         """Return so many tables, in single precision."""

@@ -7,10 +7,15 @@ from changepoint.joint.scan import ROUNDING, Terms
 from changepoint.models.noise import NORMAL_MAD, difference_scale
 from changepoint.series import Booleans, Floats
 
-WILD = 5.0  # standard deviations from the median of a value's neighbours
-WILD_ROW = 7.0  # the same for the size of a whole row, whose law is skewed
+WILD = 4.5  # standard deviations from the median of a value's neighbours
+WILD_ROW = 6.0  # the same for the size of a whole row, whose law is skewed
 MOST_ROUNDS = 30
 FEWEST = 10  # values from which to tell what is wild
+
+
+def _widened(limit: float, count: float) -> float:
+    """Widen a normal limit into Student's, for a robust scale from `count` values."""
+    return -float(scipy.special.stdtrit(count / 2, scipy.special.ndtr(-limit)))
 
 
 def _departures(values: Floats, width: int) -> tuple[Floats, float]:
@@ -28,7 +33,10 @@ def _wild_rows(sizes: Floats, seen: Booleans) -> Booleans:
     )
     usual = np.median(rows)
     spread = np.median(np.abs(rows - usual)) / NORMAL_MAD
-    return np.asarray((rows > max(usual + WILD_ROW * spread, 2 * usual)) & (spread > 0))
+    return np.asarray(
+        (rows > max(usual + _widened(WILD_ROW, rows.size) * spread, 2 * usual))
+        & (spread > 0)
+    )
 
 
 def tamed(x: Floats, terms: Terms, min_size: int = 3) -> tuple[Floats, Booleans]:
@@ -39,6 +47,7 @@ def tamed(x: Floats, terms: Terms, min_size: int = 3) -> tuple[Floats, Booleans]
     departures = np.zeros(x.shape)
     sizes = np.zeros(x.shape)
     pending = terms.counts >= FEWEST
+    limits = np.array([[_widened(WILD, max(count, FEWEST))] for count in terms.counts])
     for _ in range(MOST_ROUNDS):
         residuals = terms.residuals(x)
         for j in np.flatnonzero(pending):
@@ -47,7 +56,7 @@ def tamed(x: Floats, terms: Terms, min_size: int = 3) -> tuple[Floats, Booleans]
             floor = ROUNDING * np.abs(x[j]).max()
             sizes[j] = np.abs(departures[j]) / (max(sigma, floor) or 1)
         # The worst go first, since they drag the fitted terms away from good values.
-        worst = (sizes > WILD) & (sizes > sizes.max(axis=1, keepdims=True) / 2)
+        worst = (sizes > limits) & (sizes > sizes.max(axis=1, keepdims=True) / 2)
         pending = worst.any(axis=1)
         if not pending.any():
             break

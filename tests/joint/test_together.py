@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import changepoint as cp
 from changepoint.joint.evidence import FEWEST_DRAWS, weigh
+from changepoint.joint.panel import panel_of
 from changepoint.joint.scan import Terms, likelihood_ratios
 
 CALLS = [cp.shift_test, cp.locate, cp.segment]
@@ -110,6 +111,12 @@ def test_a_frame_with_a_season_a_wild_value_and_useless_columns(call):
     }
     assert "  a rose by" in str(pickle.loads(pickle.dumps(result)))
     assert "change" in cp.plot(result, ax=Figure().subplots()).get_title("left")
+
+
+def test_short_normal_series_seldom_have_a_wild_value():
+    # Smoothing values that are only noise makes neighbours alike, as a change does.
+    tables = (table(seed, 15, 40, shared=0.3) for seed in range(40))
+    assert sum(panel_of(x, 0, None, False, None).wild.any() for x in tables) <= 4
 
 
 def test_no_series_moved_unless_the_test_rejects():
