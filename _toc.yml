@@ -61,6 +61,7 @@ parts:
       - file: book/practice/finding_seasons
       - file: book/practice/time
       - file: book/practice/many_series
+      - file: book/practice/together
       - file: book/practice/files
       - file: book/practice/reading
       - file: book/practice/gate
