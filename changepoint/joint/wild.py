@@ -15,7 +15,7 @@ FEWEST = 10  # values from which to tell what is wild
 
 def _widened(limit: float, count: float) -> float:
     """Widen a normal limit into Student's, for a robust scale from `count` values."""
-    return -float(scipy.special.stdtrit(count / 2, scipy.special.ndtr(-limit)))
+    return -float(scipy.special.stdtrit(count / 2, float(scipy.special.ndtr(-limit))))
 
 
 def _departures(values: Floats, width: int) -> tuple[Floats, float]:

@@ -119,6 +119,14 @@ def test_short_normal_series_seldom_have_a_wild_value():
     assert sum(panel_of(x, 0, None, False, None).wild.any() for x in tables) <= 4
 
 
+def test_one_wild_value_does_not_take_the_date():
+    x = table(4, p=20)
+    x[30:, :4] += 1
+    plain = cp.locate(x, joint=True)
+    x[0, -1] = 25
+    assert cp.locate(x, joint=True).index == plain.index == pytest.approx(30, abs=3)
+
+
 def test_no_series_moved_unless_the_test_rejects():
     x = stepped()
     assert "p < 0.001" in str(cp.shift_test(x, joint=True))
