@@ -21,25 +21,29 @@ def root_mean_square(values: Floats) -> float:
     largest = float(np.abs(values).max(initial=0))
     if largest == 0:
         return 0.0
-    return largest * math.sqrt(np.mean((values / largest) ** 2))
+    shares = values.ravel() / largest
+    return largest * math.sqrt(shares @ shares / shares.size)
 
 
-def difference_scale(differences: Floats, fresh: Booleans | bool = True) -> float:
+def difference_scale(differences: Floats, fresh: Booleans | None = None) -> float:
     """Estimate sigma from the differences of neighbours, ignoring the few jumps.
 
     Removing a season separates observations that were tied. `fresh` marks the
     differences that were not ties before that.
     """
-    sizes = np.abs(differences)
+    sizes = np.abs(differences).ravel()
     if not sizes.size:
         return 0.0
     # Coarse values and dry days often repeat, so judge by the ones that do move.
-    rank = 9 * sizes.size // 10
-    upper_decile = np.partition(sizes, rank, axis=None)[rank]
-    untied = sizes > FLOAT_ERROR * upper_decile
-    moves = sizes[untied & fresh]
-    robust_sd = float(np.median(moves)) / NORMAL_MAD if moves.size else 0.0
-    without_jumps = sizes[sizes <= JUMP_SIZE * robust_sd]
+    ordered = np.sort(sizes)
+    upper_decile = ordered[9 * sizes.size // 10]
+    moves = ordered if fresh is None else np.sort(sizes[fresh.ravel()])
+    moves = moves[moves.searchsorted(FLOAT_ERROR * upper_decile, "right") :]
+    if not moves.size:
+        return 0.0
+    median = moves[moves.size // 2] / 2 + moves[(moves.size - 1) // 2] / 2
+    jump = JUMP_SIZE * float(median) / NORMAL_MAD
+    without_jumps = ordered[: ordered.searchsorted(jump, "right")]
     return root_mean_square(without_jumps) / math.sqrt(2)
 
 
@@ -69,7 +73,8 @@ def series_scale(x: Floats, observed: Floats | None = None) -> tuple[float, floa
         scale = root_mean_square(np.diff(x))
     if scale == 0:  # it is constant
         scale = 1.0
-    median = float(np.quantile(sample, 0.5, method="lower"))
+    middle = (sample.size - 1) // 2
+    median = float(np.partition(sample, middle, axis=None)[middle])
     return median, scale
 
 

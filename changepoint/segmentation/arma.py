@@ -63,8 +63,7 @@ class Arma(NamedTuple):
     @property
     def persistence(self) -> float:
         """The rho of the AR(1) noise whose long sums are as much inflated."""
-        inflation = max(self.long_run_variance / self.variance, 1)
-        return (inflation - 1) / (inflation + 1)
+        return _persistence(self)
 
     def whiten(self, rows: Floats) -> Floats:
         """Turn each row into innovations, taking all that came before it for zero."""
@@ -110,6 +109,15 @@ class Arma(NamedTuple):
         return np.asarray(scipy.fft.idct(gain * scipy.fft.dct(noise)))
 
 
+WHITE = Arma()
+
+
+@functools.lru_cache(256)
+def _persistence(noise: Arma) -> float:
+    inflation = max(noise.long_run_variance / noise.variance, 1)
+    return (inflation - 1) / (inflation + 1)
+
+
 def smooth_curve(n: int) -> Arma:
     """Return the noise whose slope is a random walk, as nearly as `n` values can tell.
 
@@ -133,7 +141,8 @@ class ArmaGrid(NamedTuple):
 
         The cosine transform makes stationary noise and walks all but uncorrelated.
         """
-        power = scipy.fft.dct(residuals, norm="ortho")[1:] ** 2
+        power = scipy.fft.dct(residuals, norm="ortho")[1:]
+        power *= power
         return np.asarray(self.precisions @ np.add.reduceat(power, self.band_starts))
 
 

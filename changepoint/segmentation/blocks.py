@@ -13,9 +13,17 @@ from changepoint.series import Floats, Integers
 
 def block_means(sample: Sample, marks: Integers) -> Sample:
     """Return the means between `marks`, each weighted by what it holds."""
-    weight, means = Sums.of(sample.winsorized, sample.weight).between(marks)
-    times = Sums.of(sample.times, sample.weight).means(marks)
-    return Sample.unaltered(means, times, weight)
+    weight, means = sample.sums.between(marks)
+    times = sample.times if sample.weight is None else sample.times * sample.weight
+    return Sample.unaltered(means, np.add.reduceat(times, marks[:-1]) / weight, weight)
+
+
+def about_trend(sample: Sample, trend: Trend) -> tuple[Floats | float, Sums]:
+    """Return a trend's height at each value, and the running totals of what is left."""
+    if not trend.slopes.any():
+        return 0.0, sample.sums
+    line = trend.at(sample.times)
+    return line, Sums.of(sample.winsorized - line, sample.weight)
 
 
 def _with_bend_placed(coarse: Fit, bend: Term) -> Fit:
@@ -51,11 +59,12 @@ def placed(
     first = np.minimum(marks[bends[:, 1]], at)
     last = np.maximum(marks[bends[:, 2] + 1] - 1, at)
     trend = Trend(np.column_stack([at, first, last]), slopes)
-    line = trend.at(sample.times)
+    line, sums = about_trend(sample, trend)
 
     is_step = np.array([term.kind == STEP for term in coarse.terms], bool)
     starts = [term.at + term.width // 2 for term in coarse.terms if term.kind == STEP]
-    sums = Sums.of(sample.winsorized - line, sample.weight)
     edges = refine(sums, marks[[0, *starts, -1]], min_size, float(marks[1]))
     levels = np.append(0, coarse.coefficients[is_step].cumsum())
-    return trend, edges, line + levels.repeat(np.diff(edges))
+    mean = levels.repeat(np.diff(edges))
+    mean += line
+    return trend, edges, mean

@@ -148,7 +148,7 @@ def build_result(
         plain_episodes=story.plain_episodes & (not asked),
         spread=_spread(seen, data, found),
         uncertainty=Uncertainty(
-            fit.sample,
+            replace(fit.sample),  # without what the search cached on it
             level,
             fit.rules,
             fit.noise,

@@ -21,6 +21,7 @@ PROPOSAL = 0.55  # the share of its penalty that a term must earn to be tried
 TRIAL = 0.75  # and that a proposed step must earn to be scored
 NEAR = 2.0  # penalties behind the best score, within which terms are moved too
 HOPELESS = 4.0  # penalties behind, from which a path seldom recovers
+PLAIN = 8.0  # penalties of evidence in each step: the stairs of a line have at most 6
 
 # The story.
 UNIT_ROOT = 11.0  # a random walk's n (1 - rho) seldom passes this

@@ -1,13 +1,14 @@
 """Fit given terms in given noise by generalised least squares, and score the fit."""
 
 import functools
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from changepoint.segmentation.arma import Arma, arma_grid, smooth_curve
+from changepoint.segmentation.arma import WHITE, Arma, arma_grid, smooth_curve
 from changepoint.segmentation.score import (
     SMALLEST_SIGMA,
     Rules,
@@ -21,12 +22,12 @@ from changepoint.segmentation.terms import (
     Term,
     columns,
     products,
-    whitened_squares,
 )
 from changepoint.series import Floats
 
 UNSEEN = 2  # variables that stand for the time before the series
 FIXED = UNSEEN + 1  # columns before the terms: those, and the constant
+PRIOR = np.eye(UNSEEN)
 COLLINEAR = 1e-11  # a candidate that keeps less of its squared length is in the model
 
 
@@ -60,10 +61,7 @@ class Fit:
         self.held = held
         self.offset = offset
         self.n = sample.winsorized.size
-        self._design = columns(self.terms, sample.times)
-        self._rows = self._whitened_problem()
-        factored = scipy.linalg.lapack.dgeqrf(self._rows.T)[0]
-        self._triangle = np.triu(factored[: len(self._rows)])
+        self._triangle = self._factored()
         diagonal = np.abs(self._triangle.diagonal())
         self.squares = float(diagonal[-1] ** 2)
         # Integrating out the past and the constant makes the likelihood exact, and
@@ -85,6 +83,7 @@ class Fit:
         noise = best_noise(sample, offset, rules)
         fit = cls(sample, rules, (), noise, held, offset)
         if not noise.phi2:
+            fit._in_better_noise = None
             return fit
         curve = cls(sample, rules, (), smooth_curve(fit.n), held, offset)
         return curve if curve.score < fit.score else fit
@@ -106,17 +105,47 @@ class Fit:
             variances = variance * (1 / mass[1:] + 1 / mass[:-1])
         return many_knots(heights, variances, len(terms) - len(starts), self.rules)
 
-    def _whitened_problem(self) -> Floats:
+    @property
+    def _is_bare(self) -> bool:
+        """Whether it is one mean in white noise, which needs no matrix."""
+        return not self.terms and self.noise == WHITE
+
+    def _factored(self) -> Floats:
+        """Return the triangle of the QR factorisation of the whitened problem."""
+        if not self._is_bare:
+            factored = scipy.linalg.lapack.dgeqrf(self._rows.T)[0]
+            size = len(self._rows)
+            return np.asarray(factored[:size] * _upper(size))
+        sample = self.sample
+        residuals = sample.winsorized - self.offset
+        mass = self.n if sample.weight is None else sample.weight.sum()
+        total = residuals.sum() if sample.weight is None else residuals @ sample.weight
+        residuals -= total / mass
+        if sample.weight is not None:
+            residuals *= sample.root
+        self._innovations = residuals
+        triangle = np.eye(FIXED + 1)
+        triangle[UNSEEN, UNSEEN:] = math.sqrt(mass), total / math.sqrt(mass)
+        triangle[-1, -1] = math.sqrt(residuals @ residuals)
+        return triangle
+
+    @functools.cached_property
+    def _design(self) -> Floats:
+        return columns(self.terms, self.sample.times)
+
+    @functools.cached_property
+    def _rows(self) -> Floats:
         """Stack the past, the constant, the terms and the data; then a prior."""
         n = self.n
         root = self.sample.root
         rows = np.zeros((FIXED + len(self.terms) + 1, n + UNSEEN))
-        rows[:UNSEEN, :n] = self.noise.start(n) / root[0]
-        rows[:UNSEEN, n:] = np.eye(UNSEEN)
+        rows[:UNSEEN, n:] = PRIOR
         rows[UNSEEN, :n] = 1
         rows[FIXED:-1, :n] = self._design
         rows[-1, :n] = self.sample.winsorized - self.offset
-        rows[UNSEEN:, :n] = self.noise.whiten(rows[UNSEEN:, :n])
+        if self.noise != WHITE:
+            rows[:UNSEEN, :n] = self.noise.start(n) / root[0]
+            rows[UNSEEN:, :n] = self.noise.whiten(rows[UNSEEN:, :n])
         if self.sample.weight is not None:
             rows[:, :n] *= root
         return rows
@@ -125,7 +154,7 @@ class Fit:
         """Return the part of the deviance that depends on the sum of squares."""
         return np.asarray(self.rules.deviance(squares, self.n, self.noise.variance))
 
-    @property
+    @functools.cached_property
     def variance(self) -> float:
         """The variance of an innovation of weight 1."""
         noise_variance = self.noise.variance
@@ -156,6 +185,8 @@ class Fit:
     def mean(self) -> Floats:
         """The fitted mean."""
         constant = self._solution[UNSEEN]
+        if not self.terms:
+            return np.broadcast_to(self.offset + constant, self.n)
         return np.asarray(self.coefficients @ self._design + (self.offset + constant))
 
     @functools.cached_property
@@ -172,7 +203,7 @@ class Fit:
         """Keep what describes this fit, and free what only a search needs."""
         self.offset = self.mean
         _ = self._innovations  # cached from here on
-        del self._rows
+        vars(self).pop("_rows", None)
 
     def raw_innovations(self) -> Floats:
         """Return the weighted innovations, with what winsorizing took put back."""
@@ -186,7 +217,7 @@ class Fit:
     def _own_directions(self) -> Floats:
         """What each term adds to the others, as a unit vector in the basis."""
         rows = self._inverse[FIXED:]
-        return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+        return np.asarray(rows / np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None])
 
     @property
     def effects(self) -> Floats:
@@ -201,11 +232,12 @@ class Fit:
     def exchanges(self) -> Exchanges:
         """Every addition and swap at once, with the noise held fixed."""
         times = self.sample.times
-        root = self.sample.root
-        rows = np.vstack([self._basis, self._innovations])
-        backward = self.noise.whiten_backward(rows * root)
+        rows = np.concatenate([self._basis, self._innovations[None]])
+        if self.sample.weight is not None:
+            rows *= self.sample.root
+        backward = self.noise.whiten_backward(rows)
         overlaps = products(backward, times).reshape(len(backward), -1)
-        whole = whitened_squares(self.noise, times, root**2).ravel()
+        whole = self.sample.candidate_squares(self.noise).ravel()
         with_residual = overlaps[-1]
         own = whole - np.einsum("ij,ij->j", overlaps[:-1], overlaps[:-1])
         least = COLLINEAR * whole
@@ -221,13 +253,22 @@ class Fit:
         """Fit other terms in the same noise."""
         return Fit(self.sample, self.rules, terms, self.noise)
 
-    def with_best_noise(self) -> "Fit":
-        """Refit in the noise that suits the residuals best, if that scores better."""
+    @functools.cached_property
+    def _in_better_noise(self) -> "Fit | None":
         noise = best_noise(self.sample, self.mean, self.rules)
         if noise == self.noise:
-            return self
+            return None
         other = Fit(self.sample, self.rules, self.terms, noise)
-        return other if other.score < self.score else self
+        return other if other.score < self.score else None
+
+    def with_best_noise(self) -> "Fit":
+        """Refit in the noise that suits the residuals best, if that scores better."""
+        return self._in_better_noise or self
+
+
+@functools.cache
+def _upper(size: int) -> Floats:
+    return np.triu(np.ones((size, size)))
 
 
 def _gains(product: Floats, square: Floats, least: Floats) -> Floats:
@@ -245,9 +286,16 @@ def noise_scores(sample: Sample, mean: Floats | float, rules: Rules) -> Floats:
     if squares[0] <= residuals.size * SMALLEST_SIGMA**2:  # no noise at all is white
         return np.arange(squares.size, dtype=np.float64)
     scores = rules.deviance(squares, residuals.size, grid.variances)
-    scores += grid.log_determinants
+    scores += _fixed_scores(residuals.size, rules)
+    return np.asarray(scores)
+
+
+@functools.lru_cache(32)
+def _fixed_scores(n: int, rules: Rules) -> Floats:
+    """Return the part of each member's score that the data do not affect."""
+    grid = arma_grid(n, rules.correlated)
     rho, phi2, theta = grid.members.T
-    return np.asarray(scores + noise_penalty(rho, phi2, theta, rules))
+    return np.asarray(grid.log_determinants + noise_penalty(rho, phi2, theta, rules))
 
 
 def best_noise(sample: Sample, mean: Floats | float, rules: Rules) -> Arma:

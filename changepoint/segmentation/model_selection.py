@@ -8,20 +8,23 @@ import numpy as np
 
 from changepoint.models.noise import difference_rho, sample_blocks
 from changepoint.segmentation import constants
-from changepoint.segmentation.arma import Arma
-from changepoint.segmentation.blocks import block_means, placed
+from changepoint.segmentation.arma import WHITE
+from changepoint.segmentation.blocks import about_trend, block_means, placed
 from changepoint.segmentation.fit import Fit
 from changepoint.segmentation.score import SMALLEST_SIGMA, Rules
 from changepoint.segmentation.search import (
     FEW,
     MOST_TERMS,
+    NEGLIGIBLE,
     discount_of,
+    are_plain_steps,
     explore,
     straight_pieces,
+    within_the_tails,
 )
 from changepoint.segmentation.spikes import Sample
-from changepoint.segmentation.steps.elimination import candidates, settle
-from changepoint.segmentation.steps.evidence import Noise
+from changepoint.segmentation.steps.elimination import candidates, settle, strengths
+from changepoint.segmentation.steps.evidence import Noise, stretches
 from changepoint.segmentation.steps.sums import Sums
 from changepoint.segmentation.terms import SLOPE, STEP, Term, steps_at
 from changepoint.segmentation.trend import FLAT, Trend, trend_of
@@ -30,7 +33,6 @@ from changepoint.series import Floats, Integers
 LONGEST_JOINT = 5000  # values; a longer series is first fitted as block means
 BLOCKS = 1024
 PATIENCE = 4  # turns of refitting the noise and pruning, before pruning harder
-NEGLIGIBLE = 0.1  # autocorrelation that could neither make a change nor hide one
 
 
 class Model(NamedTuple):
@@ -64,17 +66,31 @@ def held_fit(
     return fit
 
 
+def _held_again(
+    last: Fit | None,
+    sample: Sample,
+    rules: Rules,
+    terms: tuple[Term, ...],
+    mean: Floats,
+) -> Fit:
+    """Score a mean. White noise stays white if the residuals are all but the `last`."""
+    if last is not None and last.noise == WHITE:
+        fit = Fit(sample, rules, (), WHITE, terms, mean)
+        if fit.squares < (1 + NEGLIGIBLE**3) * last.squares:
+            return fit
+    return held_fit(sample, rules, terms, mean)
+
+
 def _thinned(sample: Sample, rules: Rules, trend: Trend) -> Model:
     """Propose steps about a trend, and drop them in batches while the score falls."""
-    line = trend.at(sample.times)
-    detrended = sample.winsorized - line
-    sums = Sums.of(detrended, sample.weight)
+    line, sums = about_trend(sample, trend)
     edges = proposals(sample, sums, rules)
-    best = None
+    best = fit = None
     hurdle = 1.0
     for turn in itertools.count(1):
-        mean = line + sums.means(edges).repeat(np.diff(edges))
-        fit = held_fit(sample, rules, trend.terms() + steps_at(edges), mean)
+        mean = sums.means(edges).repeat(np.diff(edges))
+        mean += line
+        fit = _held_again(fit, sample, rules, trend.terms() + steps_at(edges), mean)
         sigma = math.sqrt(fit.variance * fit.noise.variance)
         noise = Noise(sigma, fit.noise.persistence, discount_of(fit))
         count = edges.size - 2
@@ -115,16 +131,21 @@ def _most_joint(sample: Sample) -> int:
 
 def _jointly(sample: Sample, rules: Rules) -> tuple[Fit, bool]:
     """Search from no terms, from steps and from lines; say if the steps were few."""
+    values = sample.winsorized
+    steps = steps_at(proposals(sample, sample.sums, rules))
+    few = len(steps) <= _most_joint(sample)
+    stairs = Fit(sample, rules, steps if few else (), WHITE)
+    if are_plain_steps(stairs):  # no other start could end better
+        best = explore(stairs, stairs, fewest=len(steps))
+        if are_plain_steps(best) and within_the_tails(best) is None:
+            return best, few
     empty = Fit.in_best_noise(sample, rules)
     best = explore(empty, empty)
-    values = sample.winsorized
-    steps = steps_at(proposals(sample, Sums.of(values, sample.weight), rules))
-    few = len(steps) <= _most_joint(sample)
     if steps and few and steps != best.terms:
-        best = explore(Fit(sample, rules, steps, Arma()), best)
+        best = explore(stairs, best)
     # Slow noise may be a bent line, but white noise about one mean is nothing else.
     if values.size >= FEW and (best.terms or best.noise.persistence > NEGLIGIBLE):
-        best = explore(straight_pieces(Fit(sample, rules, [SLOPE], Arma())), best)
+        best = explore(straight_pieces(Fit(sample, rules, [SLOPE], WHITE)), best)
     return best, few
 
 
@@ -133,11 +154,37 @@ def _staircases(sample: Sample, rules: Rules, trend: Trend) -> list[Model]:
     return [_thinned(sample, rules, each) for each in trends]
 
 
+def _is_plain_staircase(model: Model) -> bool:
+    """Tell whether a long series is plain steps in white noise, with no slope left."""
+    fit = model.fit
+    sample = fit.sample
+    if not fit.held or fit.noise.persistence > NEGLIGIBLE:
+        return False
+    edges = np.array([0, *(step.at for step in fit.held), fit.n])
+    parts = stretches(sample.sums, edges)
+    z2 = strengths(sample.sums, parts, Noise(math.sqrt(fit.variance)))
+    # The blocks could mend a weak step among a few, but not one among very many.
+    typical = z2.min() if z2.size <= MOST_TERMS else np.median(z2)
+    if typical < constants.PLAIN * fit.rules.penalty:
+        return False
+    spans = sample.times[edges[1:] - 1] - sample.times[edges[:-1]]
+    residuals = sample.winsorized - fit.mean
+    if sample.weight is not None:
+        residuals *= sample.weight
+    slope_z2 = (residuals @ sample.times) ** 2 / (parts.mass @ spans**2 / 12)
+    return bool(slope_z2 < constants.TRIAL * fit.rules.slope_penalty * fit.variance)
+
+
 def select_model(sample: Sample, rules: Rules) -> Model:
     """Return the best model of a sample whose noise is about 1 wide."""
     if sample.values.size > LONGEST_JOINT:
+        stairs = _thinned(sample, rules, FLAT)
+        if _is_plain_staircase(stairs):
+            return stairs
         coarse = _from_blocks(sample, rules)
-        models = [coarse, *_staircases(sample, rules, coarse.trend)]
+        models = [coarse, stairs]
+        if coarse.trend.slopes.any():
+            models.append(_thinned(sample, rules, coarse.trend))
         return min(models, key=lambda model: model.fit.score)
 
     best, few = _jointly(sample, rules)

@@ -12,6 +12,7 @@ from changepoint.reporting import prose
 from changepoint.segmentation.pipeline import Data, Description
 from changepoint.segmentation.preprocess import Observed, SegmentOptions
 from changepoint.segmentation.score import SMALLEST_SIGMA
+from changepoint.segmentation.search import are_plain_steps
 from changepoint.segmentation.steps.optimum import LONGEST_EXACT
 from changepoint.segmentation.terms import SLOPE
 from changepoint.segmentation.trend import DROP
@@ -78,6 +79,8 @@ def _about_noise(data: Data, found: Description) -> list[Note]:
 def _line_fits_too(found: Description) -> bool:
     """Tell whether a plain line scores as well as a date in the one jump's interval."""
     if found.level.drifts or len(found.level.jumps) != 1:
+        return False
+    if are_plain_steps(found.fit):
         return False
     if follow_gaps(found.fit.sample.times, found.level.jumps[:, 0])[0]:
         return False  # the note on the gap says so

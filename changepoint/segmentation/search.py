@@ -19,15 +19,14 @@ from changepoint.series import Booleans, Floats
 MOST_TERMS = 24  # that are fitted jointly
 FEW = 5  # values: a rise over no more is one step, and a slope needs more
 NEIGHBOURHOOD = 3 * FEW  # values, over which the local variance is taken
+NEGLIGIBLE = 0.1  # autocorrelation that could neither make a change nor hide one
 WORTHWHILE = 0.01  # a smaller gain in the score is not pursued
 
 
-def _too_near(term: Term, fit: Fit) -> Booleans:
-    """Mark the candidates that would leave no room beside a term."""
-    near = np.zeros((2, fit.n), bool)
+def _room(term: Term, fit: Fit) -> slice:
+    """Return the places that are too near a term for another of its kind."""
     room = fit.rules.min_size if term.kind == STEP else FEW
-    near[term.kind, max(term.at - room + 1, 0) : term.at + term.width - 1 + room] = True
-    return near
+    return slice(max(term.at - room + 1, 0), term.at + term.width - 1 + room)
 
 
 def _candidate_penalties(fit: Fit) -> tuple[Floats, Floats]:
@@ -40,7 +39,9 @@ def _candidate_penalties(fit: Fit) -> tuple[Floats, Floats]:
     penalties[STEP, 0] = np.inf
     penalties[HINGE, 1:FEW] = np.inf
     penalties[HINGE, max(fit.n - FEW, 1) :] = np.inf
-    near = np.reshape([_too_near(term, fit) for term in fit.terms], (-1, 2, fit.n))
+    near = np.zeros((len(fit.terms), 2, fit.n), bool)
+    for marks, term in zip(near, fit.terms, strict=True):
+        marks[term.kind, _room(term, fit)] = True
     crowding = near.sum(axis=0)
     added = np.where(crowding > 0, np.inf, penalties)
     swapped = np.where(crowding > near, np.inf, penalties)
@@ -125,8 +126,10 @@ def _has_room(step: Term, others: list[Term], fit: Fit) -> bool:
     """Tell whether a gradual step leaves a whole segment on each side."""
     last = step.at + step.width - 1
     inside = fit.rules.min_size <= step.at and last <= fit.n - fit.rules.min_size
-    span = slice(step.at, last + 1)
-    return inside and not any(_too_near(t, fit)[STEP, span].any() for t in others)
+    taken = (_room(term, fit) for term in others if term.kind == STEP)
+    return inside and not any(
+        each.start <= last and step.at < each.stop for each in taken
+    )
 
 
 def _settled(fit: Fit) -> Fit:
@@ -182,7 +185,7 @@ def _local_inflation(fit: Fit, contrasts: Floats) -> Floats:
     return np.where(inflation > 1 + 2 * math.sqrt(2 / NEIGHBOURHOOD), inflation, 1)
 
 
-def _within_the_tails(fit: Fit) -> int | None:
+def within_the_tails(fit: Fit) -> int | None:
     """Return a term that heavy tails could have made, if there is one."""
     discount = discount_of(fit) if fit.terms else None
     if discount is None:
@@ -217,16 +220,27 @@ def straight_pieces(fit: Fit) -> Fit:
     return fit
 
 
-def explore(start: Fit, best: Fit) -> Fit:
+def are_plain_steps(fit: Fit) -> bool:
+    """Tell whether a fit is of sharp steps that no line or slow noise could imitate."""
+    if not fit.terms or any(term.kind != STEP or term.width > 1 for term in fit.terms):
+        return False
+    weakest = float(np.min(fit.effects**2))
+    if weakest < constants.PLAIN * fit.rules.penalty * fit.variance:
+        return False
+    return fit.with_best_noise().noise.persistence < 2 * NEGLIGIBLE
+
+
+def explore(start: Fit, best: Fit, fewest: int = 0) -> Fit:
     """Add terms past the point where they pay, then drop them; keep the best seen.
 
-    One term may pay only beside another, or only once the noise is refitted.
+    One term may pay only beside another, or only once the noise is refitted. The
+    dropping stops at the `fewest` terms that are known to be needed.
     """
     fit = _settled(start)
     lowest = fit.score
     for _ in range(MOST_TERMS):
         lowest = min(lowest, fit.score)
-        if fit.score < best.score and _within_the_tails(fit) is None:
+        if fit.score < best.score and within_the_tails(fit) is None:
             best = fit
         larger = _with_one_more(fit)
         if larger is None or fit.score > lowest + constants.NEAR * fit.rules.penalty:
@@ -234,8 +248,11 @@ def explore(start: Fit, best: Fit) -> Fit:
         fit = _settled(larger)
 
     lowest = fit.score
-    while fit.terms and fit.score < lowest + constants.HOPELESS * fit.rules.penalty:
-        doubtful = _within_the_tails(fit) if fit.score < best.score else None
+    while (
+        len(fit.terms) > fewest
+        and fit.score < lowest + constants.HOPELESS * fit.rules.penalty
+    ):
+        doubtful = within_the_tails(fit) if fit.score < best.score else None
         if doubtful is None:
             best = min(best, fit, key=lambda each: each.score)
             lowest = min(lowest, fit.score)

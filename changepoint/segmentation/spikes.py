@@ -2,13 +2,17 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from changepoint.models.cumulative import PIECE
 from changepoint.models.noise import sample_blocks
+from changepoint.segmentation.arma import Arma
 from changepoint.segmentation.score import SMALLEST_SIGMA
+from changepoint.segmentation.steps.sums import Sums
+from changepoint.segmentation.terms import whitened_squares
 from changepoint.series import Booleans, Floats, Integers
 
 REACH = 3.5  # standard deviations from the running median, in a short series
@@ -42,6 +46,19 @@ class Sample:
         if self.weight is None:
             return np.broadcast_to(1.0, self.values.size)
         return np.sqrt(self.weight)
+
+    @functools.cached_property
+    def sums(self) -> Sums:
+        """The running totals of the winsorized values."""
+        return Sums.of(self.winsorized, self.weight)
+
+    @functools.cached_property
+    def candidate_squares(self) -> Callable[[Arma], Floats]:
+        """The whitened sum of squares of every candidate term, in a given noise."""
+        squares = functools.partial(
+            whitened_squares, times=self.times, weight=self.root**2
+        )
+        return functools.lru_cache(32)(squares)
 
     def cleaned(self) -> Floats:
         """Return the values with only the wild ones replaced."""
@@ -104,6 +121,8 @@ def isolated(deviations: Floats, n: int, resolution: float) -> Integers:
 
 def far_apart(a: Floats, b: Floats, least: Floats | float) -> Integers:
     """Return where two series differ by more than `least`, a piece at a time."""
+    if a.size <= PIECE:
+        return (np.abs(a - b) > least).nonzero()[0]
     limits = np.broadcast_to(least, a.size)
     found = [NONE]
     for start in range(0, a.size, PIECE):
@@ -114,7 +133,7 @@ def far_apart(a: Floats, b: Floats, least: Floats | float) -> Integers:
 
 
 def _medians(x: Floats, centres: Integers, half: int) -> Floats:
-    windows = np.lib.stride_tricks.sliding_window_view(x, 2 * half + 1)[centres - half]
+    windows = x[centres[:, None] + np.arange(-half, half + 1)]
     windows.sort(axis=1)
     return np.asarray(windows[:, half])
 
@@ -127,11 +146,13 @@ def _running_median(x: Floats, at: Integers, half: int) -> Floats:
     centres = at.clip(half, x.size - 1 - half)
     medians = _medians(x, centres, half)
     beyond = np.flatnonzero(at != centres)
+    if not beyond.size:
+        return medians
     distance = at[beyond] - centres[beyond]
     inner = (centres[beyond] - half * np.sign(distance)).clip(half, x.size - 1 - half)
     slope = (medians[beyond] - _medians(x, inner, half)) / half
     continued = medians[beyond] + slope * np.abs(distance)
-    medians[beyond] = np.median([x[at[beyond]], medians[beyond], continued], axis=0)
+    medians[beyond] = np.sort([x[at[beyond]], medians[beyond], continued], axis=0)[1]
     return medians
 
 
@@ -154,11 +175,9 @@ def winsorize(sample: Sample, min_size: int) -> Sample:
     median = _running_median(x, at, half)
     offset = (x[at] - median) / sigma[at]
     strays = np.abs(offset) > far
-    wild = (
-        isolated(offset, n, sample.resolution / sigma[at].min())
-        if strays.any()
-        else NONE
-    )
+    if not strays.any():
+        return sample
+    wild = isolated(offset, n, sample.resolution / sigma[at].min())
     wild = wild[strays[wild]]
     strays[wild] = False
     # Strays too common to be spikes are noise, and widen the reach.
