@@ -15,6 +15,7 @@ from changepoint.segmentation.pipeline import (
     Units,
     describe,
     describe_with_count,
+    rough_mean,
 )
 from changepoint.segmentation.preprocess import Observed, SegmentOptions
 from changepoint.segmentation.result import Segmentation
@@ -42,14 +43,18 @@ def _rescaled(
     return _data(adjusted / factor, smaller, seen, options)
 
 
-def _describe(data: Data, options: SegmentOptions, fitted_terms: int) -> Description:
+def _rules(data: Data, options: SegmentOptions, fitted_terms: int) -> Rules:
     n = data.values.size
     penalty = change_penalty(n, options.alpha, min(options.min_size, USUAL_SIZE))
     penalty *= n / max(n - fitted_terms, 1)  # they make the noise look smaller
     sigma = None
     if options.sigma and np.ptp(data.values):  # a constant has no scale to compare
         sigma = options.sigma / data.units.scale
-    rules = Rules(options.alpha, penalty, options.min_size, options.correlated, sigma)
+    return Rules(options.alpha, penalty, options.min_size, options.correlated, sigma)
+
+
+def _describe(data: Data, options: SegmentOptions, fitted_terms: int) -> Description:
+    rules = _rules(data, options, fitted_terms)
     if options.n_changes is None:
         return describe(data, rules)
     return describe_with_count(data, rules, options.n_changes)
@@ -62,8 +67,11 @@ def analyse(seen: Observed, options: SegmentOptions) -> Segmentation:
 
     def fit_level(adjusted: Floats) -> Floats:
         trial = _rescaled(adjusted, units, seen, options)
-        level = _describe(trial, options, 0).level
-        return trial.units.scale / units.scale * level.fitted
+        if options.n_changes is None:
+            mean = rough_mean(trial, _rules(trial, options, 0))
+        else:
+            mean = _describe(trial, options, 0).level.fitted
+        return trial.units.scale / units.scale * mean
 
     season = adjust(
         standardised,

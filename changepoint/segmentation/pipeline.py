@@ -176,6 +176,13 @@ def _with_min_size(model: Model, min_size: int) -> Model:
     return Model(held, model.trend)
 
 
+def rough_mean(data: Data, rules: Rules) -> Floats:
+    """Return a mean that is good enough to fit a season about: one search, unweighted."""
+    rules = rules._replace(min_size=min(rules.min_size, USUAL_SIZE))
+    model = _family_model(data, rules) if data.family else _model(data, None, rules)
+    return level_of(model, data.exposure).fitted
+
+
 def describe(data: Data, rules: Rules) -> Description:
     """Find the mean, its outliers, and the size of its noise."""
     usual = min(rules.min_size, USUAL_SIZE)

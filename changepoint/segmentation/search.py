@@ -11,7 +11,7 @@ from changepoint.models.noise import sample_blocks
 from changepoint.models.splits import TIE
 from changepoint.segmentation import constants
 from changepoint.segmentation.fit import Fit
-from changepoint.segmentation.score import SMALLEST_SIGMA, term_penalties
+from changepoint.segmentation.score import AKAIKE, SMALLEST_SIGMA, term_penalties
 from changepoint.segmentation.tails import DEVIATIONS, tail_discount
 from changepoint.segmentation.terms import HINGE, SLOPE, STEP, Term
 from changepoint.series import Booleans, Floats
@@ -132,22 +132,32 @@ def _has_room(step: Term, others: list[Term], fit: Fit) -> bool:
     )
 
 
-def _settled(fit: Fit) -> Fit:
-    """Refit the noise and move the terms, until neither lowers the score."""
+def _moved(fit: Fit, hopeless: set[Term]) -> Fit | None:
+    """Return the first move that lowers the score. Note the new terms that are bad."""
     longest = max(FEW, round(constants.LASTING * fit.n))  # of a gradual step
+    proposals = itertools.chain(
+        _swaps(fit),
+        _sloped_starts(fit),
+        _merged_rises(fit, longest),
+        _widened_steps(fit, longest),
+    )
+    for terms in proposals:
+        new = terms[-1]
+        if new in hopeless:
+            continue
+        trial = fit.with_terms(terms)
+        if trial.score < fit.score - WORTHWHILE:
+            return trial
+        if new.width > 1 and trial.score > fit.score + AKAIKE:
+            hopeless.add(new)  # a gradual step is local, so other moves hardly help it
+    return None
+
+
+def _settled(fit: Fit, hopeless: set[Term]) -> Fit:
+    """Refit the noise and move the terms, until neither lowers the score."""
     for _ in range(MOST_TERMS):  # knots on a smooth curve would creep for ever
         fit = fit.with_best_noise()
-        if not fit.terms:
-            return fit
-        proposals = itertools.chain(
-            _swaps(fit),
-            _sloped_starts(fit),
-            _merged_rises(fit, longest),
-            _widened_steps(fit, longest),
-        )
-        trials = map(fit.with_terms, proposals)
-        goal = fit.score - WORTHWHILE
-        better = next((trial for trial in trials if trial.score < goal), None)
+        better = _moved(fit, hopeless) if fit.terms else None
         if better is None:
             return fit
         fit = better
@@ -236,7 +246,8 @@ def explore(start: Fit, best: Fit, fewest: int = 0) -> Fit:
     One term may pay only beside another, or only once the noise is refitted. The
     dropping stops at the `fewest` terms that are known to be needed.
     """
-    fit = _settled(start)
+    hopeless: set[Term] = set()
+    fit = _settled(start, hopeless)
     lowest = fit.score
     for _ in range(MOST_TERMS):
         lowest = min(lowest, fit.score)
@@ -245,7 +256,7 @@ def explore(start: Fit, best: Fit, fewest: int = 0) -> Fit:
         larger = _with_one_more(fit)
         if larger is None or fit.score > lowest + constants.NEAR * fit.rules.penalty:
             break
-        fit = _settled(larger)
+        fit = _settled(larger, hopeless)
 
     lowest = fit.score
     while (
@@ -258,7 +269,7 @@ def explore(start: Fit, best: Fit, fewest: int = 0) -> Fit:
             lowest = min(lowest, fit.score)
             fit = fit.with_terms(_without(fit, _weakest(fit))).with_best_noise()
             if fit.score < best.score + constants.NEAR * fit.rules.penalty:
-                fit = _settled(fit)
+                fit = _settled(fit, hopeless)
         else:  # moving the others could only bring it back
             fit = fit.with_terms(_without(fit, doubtful)).with_best_noise()
             lowest = fit.score
