@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from changepoint.models.noise import difference_rho, sample_blocks
+from changepoint.models.splits import TIE
 from changepoint.segmentation import constants
 from changepoint.segmentation.arma import WHITE
 from changepoint.segmentation.blocks import about_trend, block_means, placed
@@ -129,6 +130,28 @@ def _most_joint(sample: Sample) -> int:
     return min(MOST_TERMS, sample.values.size - 3)
 
 
+def _is_plainly_flat(empty: Fit, stairs: Fit) -> bool:
+    """Tell whether the noise is white, and neither steps nor a slope come near paying.
+
+    Steps take up most of any bend, so then no bend could pay either.
+    """
+    sample = empty.sample
+    rules = empty.rules
+    is_white = empty.noise.persistence < max(2 * NEGLIGIBLE, empty.n**-0.5)
+    if not is_white or sample.moved.size or sample.weight is not None:
+        return False
+    values = sample.winsorized - sample.winsorized.sum() / empty.n
+    times = sample.times - sample.times.sum() / empty.n
+    squares = values @ values
+    sloped = squares - (values @ times) ** 2 / (times @ times)
+    flat, line, steps = rules.deviance(
+        np.array([squares, sloped, stairs.squares]), empty.n, 1.0
+    )
+    line_pays = flat - line > constants.TRIAL * rules.slope_penalty
+    steps_pay = flat - steps > constants.TRIAL * rules.penalty * len(stairs.terms) + TIE
+    return not (line_pays or steps_pay)
+
+
 def _jointly(sample: Sample, rules: Rules) -> tuple[Fit, bool]:
     """Search from no terms, from steps and from lines; say if the steps were few."""
     values = sample.winsorized
@@ -140,6 +163,8 @@ def _jointly(sample: Sample, rules: Rules) -> tuple[Fit, bool]:
         if are_plain_steps(best) and within_the_tails(best) is None:
             return best, few
     empty = Fit.in_best_noise(sample, rules)
+    if few and _is_plainly_flat(empty, stairs):
+        return empty, few
     best = explore(empty, empty)
     if steps and few and steps != best.terms:
         best = explore(stairs, best)

@@ -177,7 +177,7 @@ def _with_min_size(model: Model, min_size: int) -> Model:
 
 
 def rough_mean(data: Data, rules: Rules) -> Floats:
-    """Return a mean that is good enough to fit a season about: one search, unweighted."""
+    """Return a mean that is good enough to fit a season about, from one search."""
     rules = rules._replace(min_size=min(rules.min_size, USUAL_SIZE))
     model = _family_model(data, rules) if data.family else _model(data, None, rules)
     return level_of(model, data.exposure).fitted
