@@ -106,6 +106,7 @@ def test_every_import_is_declared_and_every_requirement_is_imported():
     used = set()
     for path in (ROOT / "changepoint").rglob("*.py"):
         for name, deferred in imports(ast.parse(path.read_text("utf-8"))):
+            deferred |= path.name == "parquet.py"  # itself imported only when needed
             assert name in always or (deferred and name in optional), (path, name)
             used.add(name)
     assert required <= used

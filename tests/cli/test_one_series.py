@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from support import ROOT, noise, step
 
-from changepoint import Note, Series, shift_test
-from changepoint.cli import analysis, progress
+from changepoint import Note, Series, datasets, segment, shift_test
+from changepoint.cli import progress, sources
 from changepoint.io.read import Reading
 
 NILE = ROOT / "changepoint" / "datasets" / "nile.csv"
@@ -19,12 +19,16 @@ def test_the_nile_as_json(run):
     status, out, _ = run(NILE, "--json", "--noise", "iid", "--column", "2")
     answer = json.loads(out)
     assert status == 0 and answer.pop("pvalue") == pytest.approx(5.181e-12, 1e-3, 0)
+    found = segment(datasets.nile(), noise="iid")
+    assert answer.pop("slope_interval") == pytest.approx(found.slope_interval)
+    assert answer.pop("detectable") == pytest.approx(found.detectable)
     mean = pytest.approx(849.972, abs=1e-3)
     change = {
         "index": 28,
         "label": 1899,
         "before": pytest.approx(1097.75),
         "after": mean,
+        "shift_interval": pytest.approx([-304.2, -191.3], abs=0.1),
     }
     assert answer == {
         "column": "flow",
@@ -82,7 +86,7 @@ def test_a_note_on_a_covariate_keeps_its_code(run, monkeypatch):
     note = Note("Some digits were lost.", "lost-precision")
     covariate = Series(noise(2, 40), name="rain", notes=(note,))
     reading = Reading(Series(noise(1, 40)), (covariate,))
-    monkeypatch.setattr(analysis, "read", lambda *_: reading)
+    monkeypatch.setattr(sources, "read_any", lambda *_: reading)
     answer = json.loads(run(NILE, "--covariate", "rain", "--json")[1])
     assert answer["notes"][0] == "In 'rain': Some digits were lost."
     assert answer["note_codes"][0] == "lost-precision"
@@ -98,7 +102,7 @@ def test_a_series_too_short_for_its_covariates_is_not_called_x(run):
     ("data", "flags", "message"),
     [
         (ROOT / "nowhere.csv", [], "No such file"),
-        (ROOT, [], "directory"),
+        (ROOT / "book" / "_static", [], "No file holds the output of"),
         ("1\n2", [], "The series is too short: this needs"),
         (NILE, ["--column", "0"], "from 1 to 2"),
         (NILE, ["--alpha", "5"], "between 0 and 1"),

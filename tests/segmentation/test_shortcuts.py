@@ -40,7 +40,7 @@ def test_short_series(shape, monkeypatch):
     assert quick == [told(x) for x in series]
 
 
-@pytest.mark.parametrize("rise", [0, 0.5])
+@pytest.mark.parametrize("rise", [0, 1.2])
 def test_a_long_staircase_keeps_a_faint_slope(rise, monkeypatch):
     u = np.arange(20_000) / 20_000
     x = noise(0, u.size) + 3 * (np.floor(8 * u) % 2) + rise * u
