@@ -22,7 +22,7 @@ from changepoint.series import Series
 from changepoint.tracking.current_mean import current_mean
 from changepoint.tracking.track import Track, track
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Alarm",
