@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from changepoint.detection.batch_result import BatchResult
 from changepoint.inputs.batch import Batch
-from changepoint.inputs.exposure import as_rates, exposure_notes
+from changepoint.inputs.exposure import as_rates
 from changepoint.inputs.one_series import observed_positions
 from changepoint.inputs.regressors import Regressors
 from changepoint.note import Note
@@ -12,14 +13,23 @@ from changepoint.reporting import prose
 from changepoint.series import Floats
 
 
-def leave_out_unexposed(batch: Batch, exposure: Floats, least: int) -> tuple[Note, ...]:
-    """Leave out the observations that have no exposure, and return a note of them."""
-    notes = exposure_notes(exposure, batch.rows)
-    if notes:
+def leave_out_unexposed(batch: Batch, exposure: Floats, least: int) -> int:
+    """Leave out the observations that have no exposure, and return their number."""
+    count = int(np.count_nonzero(np.isnan(exposure) & ~np.isnan(batch.rows)))
+    if count:
         batch.leave_out(np.isnan(exposure))
     if batch.series is not None:
         observed_positions(as_rates(batch.series, exposure), least)
-    return notes
+    return count
+
+
+def unexposed_notes(count: int) -> tuple[Note, ...]:
+    """Return the note about so many observations with no exposure."""
+    if not count:
+        return ()
+    where = prose.counted(count, "value")
+    text = f"The exposure is missing or 0 for {where}, so x counts as missing there."
+    return (Note(text, "missing-exposure"),)
 
 
 def designs_of(batch: Batch, regressors: Regressors, least: int) -> DesignCache:
@@ -32,25 +42,18 @@ def designs_of(batch: Batch, regressors: Regressors, least: int) -> DesignCache:
     return DesignCache(regressors, batch.labels, used, least)
 
 
-def missing_notes(
-    batch: Batch,
-    pvalue: Floats,
-    nan_policy: str,
-    regressors: Regressors | None,
-    dated: bool,
-) -> tuple[Note, ...]:
+def missing_notes(answers: BatchResult, nan_policy: str) -> tuple[Note, ...]:
     """Count the missing values, and the series that were not tested."""
-    untested = np.count_nonzero(np.isnan(pvalue))
+    untested = np.count_nonzero(np.isnan(answers.pvalue))
     if nan_policy != "omit":
         if not untested:
             return ()
         text = f"{untested:,} series had missing values and gave NaN."
         return (Note(text, "missing-values"),)
-    counted = int(batch.counts.sum()) + batch.merged
-    notes = prose.missing_notes(batch.rows.size - counted)
+    notes = prose.missing_notes(answers.missing)
     if untested:
-        purpose = f" for {regressors.words}," if regressors else ""
-        if dated:
+        purpose = f" for {answers.terms}," if answers.terms else ""
+        if answers.date is not None:
             purpose += " on one side of the date, or in all,"
         text = f"{untested:,} series had too few values{purpose} and gave NaN."
         notes += (Note(text, "too-short"),)

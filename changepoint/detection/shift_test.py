@@ -8,26 +8,18 @@ from typing import Literal, get_args, overload
 
 from numpy.typing import ArrayLike
 
-from changepoint.assumptions.gaps import gap_notes, gap_of
-from changepoint.detection import left_out, timing
-from changepoint.detection.batch_result import run_batch
-from changepoint.detection.known_date.date import checked_date
-from changepoint.detection.known_date.methods import RANKED, choose_at_a_date
+from changepoint.detection import left_out
+from changepoint.detection.known_date.methods import RANKED
 from changepoint.detection.method import Setting
-from changepoint.detection.methods import MethodName, choose
+from changepoint.detection.methods import MethodName
+from changepoint.detection.question import Question, answer
 from changepoint.detection.result import ShiftTest
 from changepoint.detection.together import JointShiftTest, joint_test
 from changepoint.inputs import arguments
-from changepoint.inputs.batch import Batch
 from changepoint.inputs.choices import Alternative, FamilyName, NoiseName
-from changepoint.inputs.exposure import (
-    as_rates,
-    batch_exposure,
-    unless_ones,
-)
+from changepoint.inputs.chunks import Chunks
 from changepoint.inputs.given_date import given_index
 from changepoint.inputs.regressors import check_model, requested
-from changepoint.inputs.time_axis import time_axis_of
 from changepoint.joint.panel import panel_of, refuse
 from changepoint.reporting import prose
 from changepoint.series import Floats, Integers, Seed, SeriesLike, label_at
@@ -131,6 +123,7 @@ def shift_test(
     x : array_like
         Observations in time order: a sequence, an array, a data set, or a pandas,
         xarray, Dask or Polars object. Two or more dimensions make a batch of series.
+        A batch in a Dask array is tested :ref:`chunk by chunk <dask>`.
     method : str
         The test. :ref:`choosing-a-test` lists them.
     alternative : {"two-sided", "greater", "less"}
@@ -218,8 +211,9 @@ def shift_test(
         strict = nan_policy == "raise"
         panel = panel_of(x, axis, period, trend, covariates, refuse_missing=strict)
         return joint_test(panel, asked, index, label)
-    batch = Batch(x, axis, asked.least, mean, movable=family == "normal")
-    setting = asked if mean is None else replace(asked, mean=batch.mean)
+    chunks = Chunks(x, axis, asked.least, mean, family == "normal", exposure)
+    batch = chunks.batch
+    setting = asked
     given = given_index(index, label, batch.labels, batch.length)
     if prior is not None:
         if given is not None:
@@ -229,48 +223,12 @@ def shift_test(
     regressors = requested(period, trend, covariates, batch.length, batch.labels)
     if regressors is not None:
         check_model(regressors, mean, family)
-    notes = batch.notes
-    exposures = batch_exposure(exposure, family, batch)
-    if exposures is not None:
-        notes += left_out.leave_out_unexposed(batch, exposures, setting.least)
-    if regressors is not None:
-        notes += regressors.missing_notes()
-    periods = regressors.periods if regressors else ()
-    clock = time_axis_of(batch.labels, batch.length, periods)
-    notes += timing.about_the_times(batch, clock, family, regressors)
-    exposures, regressors, about_repeats = timing.pool_repeats(
-        batch, clock, setting, nan_policy, exposures, regressors
-    )
-    notes += about_repeats
-    if regressors is not None or exposures is not None:
-        terms = regressors.names if regressors else ()
-        setting = replace(setting, terms=terms, exposure=exposures)
-    chosen = (choose if given is None else choose_at_a_date)(method, setting)
-    designs = None
-    if regressors is not None:
-        designs = left_out.designs_of(batch, regressors, setting.least)
-        notes += designs.notes
-    date = None
-    if given is not None:
-        date = checked_date(given, batch, clock, designs.design if designs else None)
 
-    answers = run_batch(
-        batch, method, chosen, setting, nan_policy, regressors, designs, date
-    )
+    answers = answer(Question(method, setting, nan_policy, regressors, given), chunks)
 
-    notes += left_out.missing_notes(
-        batch, answers.pvalue, nan_policy, regressors, date is not None
-    )
-    notes += answers.diagnostics
-    exposures = unless_ones(exposures)
-    series = answers.series
-    if series is not None and exposures is not None:
-        series = as_rates(series, exposures)
-    found, label = answers.index_and_label()
-    gap = ""
-    if date is None and series is not None and answers.pvalue[0] <= prose.SIGNIFICANT:
-        gap = gap_of(series, clock, found)
-        notes += gap_notes([gap] if gap else [])
+    notes = batch.notes + left_out.unexposed_notes(answers.unexposed) + answers.notes
+    notes += left_out.missing_notes(answers, nan_policy) + answers.diagnostics
+    found, label = answers.index_and_label(batch)
     return ShiftTest(
         statistic=batch.shaped(answers.statistic),
         pvalue=batch.shaped(answers.pvalue),
@@ -278,17 +236,17 @@ def shift_test(
         index=found,
         label=label,
         shift=batch.shaped(answers.shift),
-        n=batch.shaped(batch.counts),
+        n=batch.shaped(answers.counts),
         notes=notes,
-        _title=chosen.title,
-        _subject=chosen.subject if exposures is None else "rate",
+        _title=answers.title,
+        _subject=answers.subject,
         _floor=answers.floor,
         _setting=asked,
-        _series=series,
-        _terms="" if regressors is None else regressors.words,
-        _exposure=None if series is None else exposures,
-        _gap=gap,
-        shift_interval=answers.shift_interval(),
+        _series=answers.series,
+        _terms=answers.terms,
+        _exposure=answers.exposure,
+        _gap=answers.gap,
+        shift_interval=answers.shift_interval(batch),
         _date=""
         if given is None
         else prose.named(label_at(batch.labels, given), given),

@@ -11,7 +11,7 @@ from changepoint.inputs.regressors import Regressors
 from changepoint.inputs.time_axis import TimeAxis
 from changepoint.models.families import FAMILIES
 from changepoint.note import Note
-from changepoint.series import Floats, Series
+from changepoint.series import Booleans, Floats, Series
 
 
 def _stand_in(batch: Batch) -> Series:
@@ -46,8 +46,13 @@ def pool_repeats(
     nan_policy: str,
     exposure: Floats | None,
     regressors: Regressors | None,
+    observed: Booleans | None,
 ) -> tuple[Floats | None, Regressors | None, tuple[Note, ...]]:
-    """Pool the values that share a time, and their exposures and regressors."""
+    """Pool the values that share a time, and their exposures and regressors.
+
+    Covariates are averaged over the positions that any series has. For one chunk of a
+    batch, `observed` says which those are.
+    """
     if batch.labels is None:
         return exposure, regressors, ()
     family = setting.family
@@ -65,4 +70,7 @@ def pool_repeats(
     exposure = pooled.exposure
     if exposure is not None and len(exposure) == 1:
         exposure = exposure[0]
+    if observed is not None:
+        any_series = np.where(observed, 0.0, np.nan)
+        pooled = occasions.pooled(any_series, None, regressors, family)
     return exposure, pooled.regressors, notes

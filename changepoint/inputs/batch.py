@@ -15,7 +15,6 @@ from changepoint.inputs.occasions import Occasions, Pooled
 from changepoint.inputs.one_series import (
     labelled_array_of,
     observed_positions,
-    reject_infinity,
     series_of,
 )
 from changepoint.inputs.precision import measured
@@ -31,6 +30,26 @@ class Block(NamedTuple):
     rows: slice | Integers
     values: Floats  # measured from the batch's origins
     positions: Integers | None  # of each value in its series; None if no gaps
+
+
+class Window(NamedTuple):
+    """Where a chunk lies in x."""
+
+    spans: tuple[tuple[int, int], ...]  # its start and stop along each axis
+    whole: tuple[int, ...]  # the shape of x
+
+    @classmethod
+    def of_all(cls, shape: tuple[int, ...]) -> "Window":
+        """Return the window that holds all of x."""
+        return cls(tuple((0, size) for size in shape), shape)
+
+    def rows(self, axis: int) -> Integers:
+        """Return the numbers of its series among all, if time runs along `axis`."""
+        rows = np.zeros(1, np.intp)
+        for j, (span, size) in enumerate(zip(self.spans, self.whole, strict=True)):
+            if j != axis:
+                rows = np.add.outer(rows * size, np.arange(*span)).ravel()
+        return rows
 
 
 class Batch:
@@ -53,7 +72,6 @@ class Batch:
     series: Series | None  # if x has one dimension
     labels: Any
     diagnostics: tuple[Note, ...]  # of the order, the axis and the precision
-    notes: tuple[Note, ...]  # those, after the notes that came with x
 
     def __init__(
         self,
@@ -62,6 +80,7 @@ class Batch:
         least: int,
         mean: Any = None,
         movable: bool = True,
+        window: Window | None = None,
     ) -> None:
         table = labelled_array_of(x)
         axis = _axis_number(table, axis)
@@ -69,6 +88,7 @@ class Batch:
         self.table = table
         self.axis = axis
         self._least = least
+        self._window = window
         self.shape = shape[:axis] + shape[axis + 1 :]
         self.length = shape[axis]
         self.labels = table.axes[axis].labels
@@ -90,10 +110,28 @@ class Batch:
         self.diagnostics = table.axes[axis].order_notes() + _axis_notes(table, axis)
         if movable and (table.rest is not None or mean is not None):
             self._measure_from_origins(mean)
-        self.notes = table.notes + self.diagnostics
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The notes that came with x, and then the diagnostics."""
+        return self.table.notes + self.diagnostics
+
+    @property
+    def window(self) -> Window:
+        """Where these series lie in x, of which they may be one chunk."""
+        return self._window or Window.of_all(self.table.values.shape)
+
+    def _reject_infinity(self) -> None:
+        infinite = np.isinf(self.table.values)
+        if infinite.any():
+            where = np.argwhere(infinite)[0] + [start for start, _ in self.window.spans]
+            raise ValueError(
+                f"x{where.tolist()} is infinite. Correct it, or replace it with NaN to "
+                "leave it out."
+            )
 
     def _measure_from_origins(self, mean: Any) -> None:
-        reject_infinity(self.table.values)
+        self._reject_infinity()
         moved = measured(self.rows, self._rest_rows(), mean)
         self.rows = moved.values
         self.origins = moved.origin
@@ -125,12 +163,12 @@ class Batch:
 
     def leave_out(self, times: Booleans) -> None:
         """Take every series as missing at these times, or each at its own."""
-        reject_infinity(self.table.values)
+        self._reject_infinity()
         self.rows = np.where(times, np.nan, self.rows)
 
     def pool(self, occasions: Occasions, pooled: Pooled) -> None:
         """Keep one value for each occasion."""
-        reject_infinity(self.table.values)
+        self._reject_infinity()
         self.rows = pooled.values
         self.full_count = occasions.starts.size
         self.merged = pooled.merged
@@ -140,7 +178,7 @@ class Batch:
 
     def blocks(self) -> Iterator[Block]:
         """Yield every series that is long enough, grouped by its number of values."""
-        step = max(1, BLOCK_SIZE // self.length)
+        step = _rows_in_a_block(self.length)
         has_gaps = False
         for start in range(0, len(self.rows), step):
             rows = slice(start, start + step)
@@ -150,7 +188,7 @@ class Batch:
                 yield Block(rows, values, None)
                 continue
             if np.isinf(values).any():
-                reject_infinity(self.table.values)
+                self._reject_infinity()
             has_gaps = True
             self.counts[rows] = present.sum(axis=1)
             complete = np.flatnonzero(self.counts[rows] == self.length)
@@ -188,6 +226,23 @@ class Batch:
             names = self.table.axes[1 - self.axis].labels
             return sys.modules["pandas"].Series(results, names, results.dtype)
         return results.reshape(self.shape)
+
+
+def _rows_in_a_block(length: int) -> int:
+    return max(1, BLOCK_SIZE // length)
+
+
+def leading_rows(counts: Integers, wanted: Booleans, length: int) -> Integers:
+    """Return the rows of the first of `Batch.blocks` that holds a wanted row."""
+    if not wanted.any():
+        return np.empty(0, np.intp)
+    step = _rows_in_a_block(length)
+    complete = counts == length
+    is_any_complete = np.any(wanted & complete)
+    alike = complete if is_any_complete else counts == counts[wanted].min()
+    rows = np.flatnonzero(alike)
+    blocks = (rows if is_any_complete else np.arange(rows.size)) // step
+    return np.asarray(rows[blocks == blocks[wanted[rows].argmax()]])
 
 
 def _axis_number(table: LabelledArray, axis: object) -> int:

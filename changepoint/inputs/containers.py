@@ -89,6 +89,24 @@ def from_container(x: Any) -> LabelledArray:
     return _unlabelled(x)
 
 
+def lazy_table(x: Any) -> LabelledArray | None:
+    """Take apart a Dask array, or xarray backed by one, and leave its values lazy."""
+    if not hasattr(type(x), "__dask_graph__"):
+        return None
+    if is_a(x, "xarray", "Dataset"):
+        if len(x.data_vars) != 1:
+            return None
+        x = _only_variable(x)
+    data = x.data if is_a(x, "xarray", "DataArray", "Variable") else x
+    if not is_a(data, "dask.array", "Array"):
+        return None
+    if is_a(x, "xarray", "DataArray"):
+        return LabelledArray(data, None, _xarray_axes(x), _name_text(x.name))
+    if data.ndim > 1 and np.isnan(data.shape).any():
+        data = data.copy().compute_chunk_sizes()  # which works in place
+    return LabelledArray(data, None, (Axis(),) * data.ndim)
+
+
 class Columns(NamedTuple):
     """A table whose columns may be of different types."""
 
@@ -154,10 +172,13 @@ def _only_variable(dataset: Any) -> Any:
     return variables[0]
 
 
+def _xarray_axes(x: Any) -> tuple[Axis, ...]:
+    return tuple(Axis(str(dim), _coordinate(x, dim), "sortby") for dim in x.dims)
+
+
 def _from_xarray(x: Any) -> LabelledArray:
-    axes = tuple(Axis(str(dim), _coordinate(x, dim), "sortby") for dim in x.dims)
     values, rest = as_numbers(x)
-    return LabelledArray(values, rest, axes, _name_text(x.name))
+    return LabelledArray(values, rest, _xarray_axes(x), _name_text(x.name))
 
 
 def _coordinate(x: Any, dim: Any) -> Any:

@@ -15,6 +15,7 @@ import scipy
 from changepoint.distributions.maximum.poisson_clumping import clumps, plain_turns
 from changepoint.models.ar1 import step_products, step_squares, whiten
 from changepoint.models.splits import tail_sums
+from changepoint.regression.columns import Tabulated
 from changepoint.series import Booleans, Floats, Integers
 
 DEPENDENT = 1e-12  # a direction with less of the largest squared length is rounding
@@ -61,7 +62,7 @@ class Design:
 
     def __init__(
         self,
-        columns: Floats,
+        columns: Floats | Tabulated,
         rho: Floats | None = None,
         *,
         filtered_by: Floats | None = None,
@@ -144,7 +145,7 @@ class Design:
             yield part[..., :-1], part[..., 1:]
 
     def _overlaps(self) -> Iterator[Floats]:
-        """Yield the stretches of `overlap`, from the last to the first."""
+        """Yield the products of the basis with the steps, the last stretch first."""
         share = 1.0 if self.rho is None else 1 - self.rho[:, None, None]
         beyond: Floats | float = 0.0
         for at in reversed(self._stretches):
@@ -157,14 +158,15 @@ class Design:
         """Orthonormal rows that span the whitened columns, once those are centred."""
         return self._basis_at(slice(0, self.n))
 
-    @functools.cached_property
-    def overlap(self) -> Floats:
-        """The product of each row of the basis with the step at each split."""
+    def _overlap_at(self, splits: Integers) -> Floats:
+        """Return the product of each row of the basis with the step at some splits."""
         stop = self.n - 1
-        overlap = np.empty((*self._transform.shape[:2], stop))
+        overlap = np.empty((*self._transform.shape[:2], splits.size))
         for part in self._overlaps():
-            overlap[..., stop - part.shape[2] : stop] = part
-            stop -= part.shape[2]
+            start = stop - part.shape[2]
+            inside = (start <= splits) & (splits < stop)
+            overlap[..., inside] = part[..., splits[inside] - start]
+            stop = start
         return overlap
 
     def lagged_products(self) -> Floats:
@@ -202,7 +204,8 @@ class Design:
         white = self._whitened(self._grouped(x))
         assert self._filter is None
         coefficients = self._coordinates(white) @ self._transform
-        return np.asarray(coefficients @ self.columns).reshape(x.shape)
+        parts = [coefficients @ self.columns[..., at] for at in self._stretches]
+        return np.concatenate(parts, axis=-1).reshape(x.shape)
 
     def means_before(self, x: Floats, shifts: Floats) -> Floats:
         """Return the mean before each split, for `shifts` there and columns at 0."""
@@ -247,9 +250,8 @@ class Design:
 
         # The part of it that the regressors explain, found once for each pair.
         distinct, inverse = np.unique(others, return_inverse=True)
-        first_overlap = self.overlap[..., first][rows]
-        other_overlap = self.overlap[..., distinct][rows]
-        products = first_overlap.mT @ other_overlap
+        overlap = self._overlap_at(np.append(first, distinct))[rows]
+        products = overlap[..., : first.size].mT @ overlap[..., first.size :]
         each_first = np.arange(first.size)[:, None]
         explained = products[:, each_first, inverse.reshape(others.shape)]
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from changepoint.inputs.one_series import TooShortError
-from changepoint.inputs.regressors import Regressors, columns
+from changepoint.inputs.regressors import Regressors
 from changepoint.inputs.time_axis import time_axis_of
 from changepoint.note import Note
-from changepoint.regression.design import Design, independent_rows
+from changepoint.regression.columns import Tabulated
+from changepoint.regression.design import STRETCH, Design, independent_rows
 from changepoint.regression.step_fit import Adjusted, subtract_step
 from changepoint.reporting import prose
 from changepoint.series import Booleans, Floats, Integers, Series, label_at
@@ -43,7 +44,8 @@ class DesignCache:
         if n <= least:
             raise self._too_short(n, least + 1)
         self._check_span()
-        self._columns = columns(request, self._times, used)
+        self._columns = Tabulated.of(request, self._times, used)
+        self._n_columns = self._columns.shape[1]
         self.design = self._design_at(self._positions[None])
         if not self._has_room(self.design).item():
             raise self._too_short(n, self.design.rank.item() + least)
@@ -55,9 +57,9 @@ class DesignCache:
     def independent_covariates(self) -> Floats:
         """Return the rows of the covariates, less any that the others make up."""
         rows = self.request.covariates
-        if self.design.rank == len(self._columns):
+        if self.design.rank == self._n_columns:
             return rows
-        own = self._columns[-len(rows) :, self._positions]
+        own = self._columns.terms[-1][0][-len(rows) :, self._positions]
         return rows[independent_rows(own)]
 
     def _name_split(self, labels: Any, column: np.intp) -> str:
@@ -88,10 +90,11 @@ class DesignCache:
 
     def _design_at(self, positions: Integers, without: int = 0) -> Design:
         """Return a design for each row of positions, without the last few columns."""
-        kept = self._columns[: len(self._columns) - without]
-        if positions.shape[1] == kept.shape[1]:
-            return Design(kept[None])
-        by_row = kept[:, positions].swapaxes(0, 1)
+        kept = self._columns.first(self._n_columns - without)
+        if len(positions) == 1 and positions.size > STRETCH:
+            is_whole = positions.size == kept.shape[2]
+            return Design(kept if is_whole else kept.at(positions[0]))
+        by_row = kept.at(positions).rows().swapaxes(0, 1)
         return Design(np.ascontiguousarray(by_row))
 
     def _hidden_by_covariates(self, design: Design, positions: Integers) -> Booleans:
@@ -121,7 +124,7 @@ class DesignCache:
 
     def _check_collinearity(self) -> None:
         """Refuse a quantity that adds nothing. Categories may overlap, or be absent."""
-        if self.design.rank >= len(self._columns):
+        if self.design.rank >= self._n_columns:
             return
         positions = self._positions[None]
         n_later = len(self.request.covariates)

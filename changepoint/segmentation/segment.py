@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, overload
+from functools import partial
+from typing import Any, Literal, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from changepoint.inputs import arguments
 from changepoint.inputs.batch import Batch
 from changepoint.inputs.choices import FamilyName, NoiseName
+from changepoint.inputs.chunks import Chunks, without_data
+from changepoint.inputs.containers import lazy_table
 from changepoint.inputs.exposure import batch_exposure
+from changepoint.inputs.one_series import series_of
+from changepoint.inputs.values import in_memory
 from changepoint.joint.panel import panel_of, refuse
 from changepoint.models.families import checked_family
 from changepoint.reporting import prose
@@ -96,6 +102,8 @@ def segment(
     x : array_like
         One series in time order, or many with `axis`. Missing values are left out.
         Labels that are dates or numbers are its times: see :doc:`/book/practice/time`.
+        A batch in a Dask array is worked :ref:`chunk by chunk <dask>`, but each result
+        brings its series back.
     alpha : float
         About the greatest probability of reporting any change in pure noise.
     noise : {"ar1", "iid"}
@@ -148,17 +156,24 @@ def segment(
         arguments.count("min_size", min_size, 1),
         None if n_changes is None else arguments.count("n_changes", n_changes, 0),
         period,
-        covariates,
+        in_memory(covariates),
         None if family == "normal" else checked_family(family, None, sigma),
         exposure,
     )
     if arguments.flag("joint", joint):
         return _together(x, 0 if axis is None else axis, options)
     if axis is None:
+        lazy = lazy_table(x)
+        if lazy is not None and lazy.values.ndim > 1:
+            series_of(without_data(lazy))  # refuses a batch before it is gathered
         return analyse(observe(x, options), options)
-    batch = Batch(x, axis, 3, movable=False)
-    each = (analyse(seen, options) for seen in _each(batch, options))
-    found = np.fromiter(each, object)
+    chunks = Chunks(x, axis, 3, movable=False, exposure=exposure)
+    batch = chunks.batch
+    found = np.empty(len(batch.rows), object)
+    for rows, part in chunks.map(
+        partial(_segment_batch, options._replace(exposure=None))
+    ):
+        found[rows] = part
     results: list[Segmentation] = found.reshape(batch.shape).tolist()
     return results
 
@@ -188,6 +203,14 @@ def _together(
     )
 
 
+def _segment_batch(
+    options: SegmentOptions, batch: Batch, exposure: Any
+) -> NDArray[Any]:
+    """Return a result for each row."""
+    checked = _each(batch, options._replace(exposure=exposure))
+    return np.fromiter((analyse(seen, options) for seen in checked), object)
+
+
 def _each(batch: Batch, options: SegmentOptions) -> list[Observed]:
     """Check every series of a batch, and name the one that fails."""
     several = []
@@ -200,5 +223,6 @@ def _each(batch: Batch, options: SegmentOptions) -> list[Observed]:
             several.append(observe(table, own))
         except ValueError as error:
             named = f" ({prose.plain(table.name)})" if table.name else ""
-            raise ValueError(f"In series {j}{named}: {error}") from None
+            number = batch.window.rows(batch.axis)[j]
+            raise ValueError(f"In series {number}{named}: {error}") from None
     return several

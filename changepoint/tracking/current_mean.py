@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import overload
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from changepoint.assumptions import diagnose, warn
 from changepoint.inputs import arguments
 from changepoint.inputs.batch import BLOCK_SIZE, Batch
+from changepoint.inputs.chunks import Chunks
 from changepoint.series import Floats, Series, SeriesLike
-from changepoint.tracking.estimators import ESTIMATORS, Estimator, EstimatorName
+from changepoint.tracking.estimators import ESTIMATORS, EstimatorName
 from changepoint.tracking.model import JumpParameters, check_parameters
 
 
@@ -61,6 +63,7 @@ def current_mean(
     x : array_like
         Observations in time order, or a batch of series. Missing values are left
         out; "bayes" and "linear" allow that the mean may jump during a gap.
+        A batch in a Dask array is worked :ref:`chunk by chunk <dask>`.
     method : str
         From :doc:`/book/papers/chernoff_zacks`: "bayes" is the best under the
         model, and "linear" the best weighted average. "amoc" and "amoc_simplified"
@@ -98,19 +101,23 @@ def current_mean(
     >>> round(current_mean(x, change_rate=0.05, jump=3, sigma=0.2), 2)
     14.03
     """
-    estimator = ESTIMATORS[arguments.choice("method", method, ESTIMATORS)]
+    arguments.choice("method", method, ESTIMATORS)
     given = check_parameters(change_rate, jump, sigma)
-    batch = Batch(x, axis, least=1)
-    estimates = _estimate_batch(batch, estimator, given)
+    chunks = Chunks(x, axis, least=1)
+    batch = chunks.batch
+    estimates = np.empty(len(batch.rows))
+    for rows, part in chunks.map(partial(_estimate_batch, method, given)):
+        estimates[rows] = part
     warn(batch.diagnostics or diagnose(None, "current_mean", labels=batch.labels))
-    result: float | Floats = batch.shaped(estimates + batch.origins)
+    result: float | Floats = batch.shaped(estimates)
     return result
 
 
 def _estimate_batch(
-    batch: Batch, estimator: Estimator, given: JumpParameters
+    method: EstimatorName, given: JumpParameters, batch: Batch, _exposure: None
 ) -> Floats:
-    """Return an estimate for each row, measured from the batch's origins."""
+    """Return an estimate for each row."""
+    estimator = ESTIMATORS[method]
     estimates = np.full(len(batch.rows), np.nan)
     row_numbers = np.arange(len(batch.rows))
     # Fitting many series in one call is faster, so they are collected first, by row.
@@ -140,4 +147,4 @@ def _estimate_batch(
             pending[row] = values
     if pending:
         estimate_pending()
-    return estimates
+    return np.asarray(estimates + batch.origins)
