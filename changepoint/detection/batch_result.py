@@ -27,9 +27,7 @@ class BatchResult:
     """
 
     def __init__(self, size: int, date: int | None) -> None:
-        self.statistic = np.full(size, np.nan)
-        self.pvalue = np.full(size, np.nan)
-        self.shift = np.full(size, np.nan)
+        self.statistic, self.pvalue, self.shift = np.full((3, size), np.nan)
         self.index = np.full(size, NO_CHANGE)
         self.counts: Integers = np.zeros(size, np.intp)  # of the values used
         self.date = date  # the index that was given
@@ -68,16 +66,19 @@ class BatchResult:
 
     def record(self, block: Block, result: BlockResult) -> None:
         """Enter the answers for one block."""
-        constant = result.split == 0
         index = result.split
         if block.positions is not None:  # count the missing values too
             index = block.positions[np.arange(index.size), index]
-        pvalue = result.pvalue.clip(SMALLEST_P, 1)
+        pvalue = np.minimum(np.maximum(result.pvalue, SMALLEST_P), 1)
         self.statistic[block.rows] = result.statistic
-        self.pvalue[block.rows] = np.where(constant, 1, pvalue)
+        self.pvalue[block.rows] = pvalue
         self.shift[block.rows] = result.shift
-        self.index[block.rows] = np.where(constant, NO_CHANGE, index)
-        self.constant = bool(constant[0])
+        self.index[block.rows] = index
+        if np.count_nonzero(result.split) < index.size:
+            constant = result.split == 0
+            self.pvalue[block.rows] = np.where(constant, 1, pvalue)
+            self.index[block.rows] = np.where(constant, NO_CHANGE, index)
+            self.constant = bool(constant[0])
         if self.date is not None and self.interval is not None:
             untested = np.isnan(pvalue)
             self.index[block.rows] = np.where(untested, NO_CHANGE, self.date)
@@ -143,5 +144,5 @@ def run_batch(
             split = result.split.item()
             answers.series = designs.adjusted(batch.series, fit, split, shift)
     answers.counts = batch.counts
-    answers.missing = batch.rows.size - int(batch.counts.sum()) - batch.merged
+    answers.missing = batch.rows.size - int(np.add.reduce(batch.counts)) - batch.merged
     return answers

@@ -18,7 +18,6 @@ from changepoint.inputs.chunks import Chunks
 from changepoint.inputs.exposure import as_rates, batch_exposure, unless_ones
 from changepoint.inputs.occasions import label_starts
 from changepoint.inputs.regressors import Regressors
-from changepoint.inputs.time_axis import time_axis_of
 from changepoint.reporting.prose import SIGNIFICANT
 from changepoint.series import Booleans
 
@@ -69,8 +68,7 @@ def _answer_batch(question: Question, batch: Batch, exposure: Any) -> BatchResul
     if exposures is not None:
         unexposed = left_out.leave_out_unexposed(batch, exposures, setting.least)
     notes = regressors.missing_notes() if regressors else ()
-    periods = regressors.periods if regressors else ()
-    clock = time_axis_of(batch.labels, batch.length, periods)
+    clock = timing.clock_of(batch, regressors)
     notes += timing.about_the_times(batch, clock, setting.family, regressors)
     exposures, regressors, about_repeats = timing.pool_repeats(
         batch, clock, setting, nan_policy, exposures, regressors, observed

@@ -1,5 +1,7 @@
 """What the labels, as times, change in a test."""
 
+from typing import Any
+
 import numpy as np
 
 from changepoint.assumptions.filled import filled_notes, filled_stretches
@@ -8,10 +10,30 @@ from changepoint.detection.method import Setting
 from changepoint.inputs.batch import Batch
 from changepoint.inputs.occasions import occasions_of
 from changepoint.inputs.regressors import Regressors
-from changepoint.inputs.time_axis import TimeAxis
+from changepoint.inputs.time_axis import JITTER, TimeAxis, time_axis_of
+from changepoint.inputs.values import is_a
 from changepoint.models.families import FAMILIES
 from changepoint.note import Note
 from changepoint.series import Booleans, Floats, Series
+
+
+def clock_of(batch: Batch, regressors: Regressors | None) -> TimeAxis:
+    """Return the times. Without cycles to fit, even labels only count the positions."""
+    if regressors is None and _rise_evenly(batch.labels):
+        return time_axis_of(None, batch.length)  # far quicker than reading a calendar
+    periods = regressors.periods if regressors else ()
+    return time_axis_of(batch.labels, batch.length, periods)
+
+
+def _rise_evenly(labels: Any) -> bool:
+    if is_a(labels, "pandas", "DatetimeIndex", "PeriodIndex"):
+        labels = labels.asi8
+    elif is_a(labels, "pandas", "Index"):
+        labels = labels.values
+    if not isinstance(labels, np.ndarray) or labels.dtype.kind not in "ifM":
+        return False
+    intervals = (labels[1:] - labels[:-1]).astype(np.float64)
+    return bool(intervals.max() < (1 + JITTER) * intervals.min() and intervals[0] > 0)
 
 
 def _stand_in(batch: Batch) -> Series:
@@ -33,9 +55,10 @@ def about_the_times(
         return notes
     notes += absent_notes(series.values, clock, family)
     if family == "normal":
-        positions = np.flatnonzero(~np.isnan(series.values))
+        positions = (~np.isnan(series.values)).nonzero()[0]
         stretches = filled_stretches(series.values[positions])
-        notes += filled_notes(stretches, series, positions, left_out=False)
+        if stretches:
+            notes += filled_notes(stretches, series, positions, left_out=False)
     return notes
 
 

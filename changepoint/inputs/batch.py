@@ -107,7 +107,9 @@ class Batch:
         self.counts = np.full(len(self.rows), self.length)
         self.full_count = self.length
         self.merged = 0
-        self.diagnostics = table.axes[axis].order_notes() + _axis_notes(table, axis)
+        self.diagnostics = table.axes[axis].order_notes()
+        if self.shape:
+            self.diagnostics += _axis_notes(table, axis)
         if movable and (table.rest is not None or mean is not None):
             self._measure_from_origins(mean)
 
@@ -184,7 +186,7 @@ class Batch:
             rows = slice(start, start + step)
             values = np.ascontiguousarray(self.rows[rows], dtype=np.float64)
             present = np.isfinite(values)
-            if present.all():
+            if np.count_nonzero(present) == present.size:
                 yield Block(rows, values, None)
                 continue
             if np.isinf(values).any():

@@ -177,14 +177,15 @@ def _xarray_axes(x: Any) -> tuple[Axis, ...]:
 
 
 def _from_xarray(x: Any) -> LabelledArray:
-    values, rest = as_numbers(x)
+    values, rest = as_numbers(x.data)
     return LabelledArray(values, rest, _xarray_axes(x), _name_text(x.name))
 
 
 def _coordinate(x: Any, dim: Any) -> Any:
     """Return a dimension's index, or else the one coordinate that dates it."""
-    if dim in x.indexes:
-        return x.indexes[dim]
+    index = x.indexes.get(dim)
+    if index is not None:
+        return index
     dates = [c for c in x.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
     return dates[0].to_index() if len(dates) == 1 else None
 

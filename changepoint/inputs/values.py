@@ -24,9 +24,11 @@ class ExactValues(NamedTuple):
 def is_a(x: object, module: str, *kinds: str) -> bool:
     """Tell whether `x` is of one of a library's classes, without importing it."""
     library = sys.modules.get(module)
-    return library is not None and any(
-        isinstance(x, getattr(library, kind, ())) for kind in kinds
-    )
+    if library is not None:
+        for kind in kinds:  # a generator would take twice as long
+            if isinstance(x, getattr(library, kind, ())):
+                return True
+    return False
 
 
 def is_missing(item: object) -> bool:
@@ -42,7 +44,10 @@ def in_memory(x: Any) -> Any:
     """Compute a lazy object. Converting it directly would drop masks and labels."""
     if is_a(x, "polars", "LazyFrame"):
         return x.collect()
-    return x.compute() if hasattr(type(x), "__dask_graph__") else x
+    if not hasattr(type(x), "__dask_graph__"):
+        return x
+    is_loaded = is_a(x, "xarray", "DataArray") and isinstance(x.data, np.ndarray)
+    return x if is_loaded else x.compute()
 
 
 def as_numbers(x: Any, name: str = "x") -> ExactValues:
@@ -51,6 +56,8 @@ def as_numbers(x: Any, name: str = "x") -> ExactValues:
         return _from_array(x, name)
     if isinstance(x, list | tuple):
         return _from_list(x, name)
+    if is_a(x, "pandas", "Series") and x.dtype == np.float64:
+        return ExactValues(x.values)
     x = in_memory(x)
     if is_a(x, "xarray", "DataArray", "Variable"):
         return as_numbers(x.data, name)

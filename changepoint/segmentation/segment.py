@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, overload
 
@@ -24,7 +25,7 @@ from changepoint.segmentation.analysis import analyse
 from changepoint.segmentation.preprocess import Observed, SegmentOptions, observe
 from changepoint.segmentation.result import Segmentation
 from changepoint.segmentation.together import JointSegmentation, joint_segmentation
-from changepoint.series import SeriesLike
+from changepoint.series import Floats, SeriesLike
 
 Period = float | Sequence[float] | Literal["auto"] | None
 
@@ -208,7 +209,25 @@ def _segment_batch(
 ) -> NDArray[Any]:
     """Return a result for each row."""
     checked = _each(batch, options._replace(exposure=exposure))
-    return np.fromiter((analyse(seen, options) for seen in checked), object)
+    times = checked[0].times if checked else np.empty(0)
+    return np.fromiter(
+        (_lean(analyse(seen, options), times) for seen in checked), object
+    )
+
+
+def _lean(result: Segmentation, usual_times: Floats) -> Segmentation:
+    """Drop what the search cached, and hold equal arrays once, for a worker to send."""
+    details = result._details
+    sample = details.uncertainty.sample
+    is_unaltered = np.array_equal(sample.winsorized, sample.values)
+    has_usual_times = np.array_equal(sample.times, usual_times)
+    sample = replace(
+        sample,
+        winsorized=sample.values if is_unaltered else sample.winsorized,
+        times=usual_times if has_usual_times else sample.times,
+    )
+    uncertainty = details.uncertainty._replace(sample=sample)
+    return replace(result, _details=details._replace(uncertainty=uncertainty))
 
 
 def _each(batch: Batch, options: SegmentOptions) -> list[Observed]:

@@ -40,9 +40,9 @@ def in_new_process(setup, work, rounds=5):
     return min(float(subprocess.check_output(command)) for _ in range(rounds))
 
 
-def shifted(n, changes, size=2):
+def shifted(n, changes, size=2, seed=0):
     levels = size * (np.arange(n) * (changes + 1) // n % 2)
-    return np.random.default_rng(0).standard_normal(n) + levels
+    return np.random.default_rng(seed).standard_normal(n) + levels
 
 
 def one_test(n):
@@ -68,44 +68,25 @@ def batches():
         yield f"100,000 series of 100, `axis={axis}`", "`np.cumsum`", *times
 
 
-def segments(changes):
-    x = shifted(MILLION, changes)
-    truth = -(-np.arange(1, changes + 1) * MILLION // (changes + 1))
-    for found in (segment(x).indices, FPOP().fit_predict(x[:, None])):
-        near = np.searchsorted(found, truth + 11) > np.searchsorted(found, truth - 10)
-        assert near.mean() > 0.99 and len(found) <= 1.01 * changes
-    times = race(lambda: segment(x), lambda: FPOP().fit_predict(x[:, None]), 9)
-    yield (
-        f"`segment`, a million points, {changes:,} changes",
-        "skchange FPOP",
-        *times,
-    )
-
-
-def many_shifted(count=1000, n=200):
-    X = np.random.default_rng(0).standard_normal((count, n))
-    X[::10, n // 2 :] += 2
+def many_shifted(count=1000, n=200, size=2, seed=0):
+    X = np.random.default_rng(seed).standard_normal((count, n))
+    X[::10, n // 2 :] += size
     return X
 
 
-def many_segments():
+def short_segments():
     X = many_shifted()
 
     def ours():
-        return [found.indices for found in segment(X, axis=1)]
-
-    def one_by_one():
         return [segment(x).indices for x in X]
 
     def theirs():
         return [FPOP().fit_predict(x[:, None]) for x in X]
 
-    for work in ours, one_by_one, theirs:
+    for work in ours, theirs:
         moved = np.array([len(indices) > 0 for indices in work()])
         assert moved[::10].all() and moved.mean() < 0.16
-    peer = "a loop of FPOP"
-    yield "`segment`, 1,000 series of 200", peer, *race(ours, theirs)
-    times = race(one_by_one, theirs, 3) / len(X)
+    times = race(ours, theirs, 3) / len(X)
     yield "`segment`, one series of 200", "skchange FPOP", *times
 
 
@@ -185,9 +166,7 @@ def table():
         one_test(100),
         one_test(1000),
         batches(),
-        many_segments(),
-        segments(10),
-        segments(10_000),
+        short_segments(),
         monitors(),
         tracking_races.current_means(),
         tracking_races.tracking(),

@@ -7,9 +7,11 @@ import sys
 import accuracy
 import growth
 import races
+import segment_races
 
 SECTIONS = {
     "races": races.table,
+    "segment": segment_races.table,
     "growth": growth.table,
     "memory": growth.memory,
     "alarms": accuracy.false_alarms,

@@ -185,12 +185,13 @@ def test_chunks_along_time_are_joined_into_bounded_ones(monkeypatch):
 
 
 def test_a_segmentation_is_a_few_times_its_series():
-    x = noise(0, (2000, 4))
-    assert len(pickle.dumps(segment(da.from_array(x, 1000), axis=0))) < 6 * x.nbytes
+    x = noise(0, (2000, 8))
+    # Its values and its mean, and three arrays from which the intervals are found.
+    assert len(pickle.dumps(segment(da.from_array(x, 1000), axis=0))) < 5.5 * x.nbytes
 
 
 def test_a_cluster_works_on_more_data_than_the_client_holds():
-    lazy = da.random.default_rng(0).normal(size=(2000, 8000), chunks=(1000, 1000))
+    lazy = da.random.default_rng(0).normal(size=(2000, 8000), chunks=(1000, 2000))
     few = lazy[:, :3].compute()
     cluster = distributed.LocalCluster(
         n_workers=1,
