@@ -4,6 +4,7 @@ BENCH_SERIES may name a folder of CSV files, with the columns time and value, fo
 race with Rbeast. Without it, that race is on the package's data sets.
 """
 
+import itertools
 import json
 import os
 import subprocess
@@ -47,7 +48,7 @@ def many_series(seed, count=1000):
     for found in ([each.indices for each in segment(X, axis=1)], fpop_each(X)):
         moved = np.array([len(indices) > 0 for indices in found])
         assert moved[::10].all() and moved.mean() < 0.2
-    return race(partial(segment, X, axis=1), partial(fpop_each, X), 2)
+    return race(partial(segment, X, axis=1), partial(fpop_each, X), 1)
 
 
 def command(seed, count=4000):
@@ -59,12 +60,15 @@ def command(seed, count=4000):
         pd.DataFrame({"value": X.ravel()}, rows).to_csv(path := Path(folder) / "x.csv")
         words = [sys.executable, "-m", "changepoint", path, "--by", "name"]
         if seed == SEEDS[0]:
-            report = json.loads(subprocess.check_output([*words, "--json"]))
-            ours = [each["changes"] for each in report["series"]]
-            for found in (ours, fpop_each(X)):
-                moved = np.array([len(changes) > 0 for changes in found])
-                assert moved[::10].mean() > 0.9 and moved.mean() < 0.3
+            check_command(words, X)
         return race(partial(subprocess.check_output, words), partial(fpop_each, X), 1)
+
+
+def check_command(words, X):
+    report = json.loads(subprocess.check_output([*words, "--json"]))
+    for found in ([each["changes"] for each in report["series"]], fpop_each(X)):
+        moved = np.array([len(changes) > 0 for changes in found])
+        assert moved[::10].mean() > 0.9 and moved.mean() < 0.3
 
 
 def real_series():
@@ -77,21 +81,20 @@ def real_series():
     return [read_series(path, column="value", time="time") for path in paths]
 
 
-def beside_rbeast(seed, several):
-    """The seed is that of Rbeast's sampler. It fits no season, which is its quickest."""
+def beside_rbeast(several):
+    """Time each series. Rbeast takes the seeds in turn, and is spared a season."""
+    segment(several[0])  # so that imports are not counted
+    for series, seed in zip(several, itertools.cycle(SEEDS)):
+        options = {"season": "none", "mcmc_seed": seed + 1, "quiet": True}
 
-    def theirs():
-        for series in several:
-            found = Rbeast.beast(
-                series.values.copy(), season="none", mcmc_seed=seed + 1, quiet=True
-            )
-            assert np.isfinite(found.trend.Y).any()
+        def theirs(values=series.values, options=options):
+            assert np.isfinite(Rbeast.beast(values.copy(), **options).trend.Y).any()
 
-    return race(lambda: [segment(series) for series in several], theirs, 1)
+        yield race(partial(segment, series), theirs, 1)
 
 
-def over_seeds(work, peer, times):
-    ours, theirs = np.transpose([times(seed) for seed in SEEDS])
+def row(work, peer, times):
+    ours, theirs = np.transpose(list(times))
     ratios = ours / theirs
     medians = (f"{1000 * np.median(each):,.0f} ms" for each in (ours, theirs))
     return work, peer, *medians, f"{np.median(ratios):.3g}", f"{ratios.max():.3g}"
@@ -130,12 +133,13 @@ def table():
     yield "Work", "Beside", "Ours", "Theirs", "Ours over theirs: median", "Worst"
     for changes in (10, 10_000):
         work = f"`segment`, a million points, {changes:,} changes"
-        yield over_seeds(work, "skchange FPOP", partial(long_series, changes=changes))
-    yield over_seeds("`segment`, 1,000 series of 200", "a loop of FPOP", many_series)
+        yield row(work, "skchange FPOP", (long_series(s, changes) for s in SEEDS))
+    work = "`segment`, 1,000 series of 200"
+    yield row(work, "a loop of FPOP", map(many_series, SEEDS))
     work = "`changepoint --by`, 4,000 series of 20"
-    yield over_seeds(work, "a loop of FPOP on the arrays", command)
+    yield row(work, "a loop of FPOP on the arrays", map(command, SEEDS))
     several = real_series()
-    work = f"`segment`, {len(several)} real series"
-    yield over_seeds(work, "Rbeast", partial(beside_rbeast, several=several))
+    work = f"`segment`, each of {len(several)} real series"
+    yield row(work, "Rbeast", beside_rbeast(several))
     yield from one_test()
     yield from memory()
