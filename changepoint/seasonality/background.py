@@ -28,10 +28,14 @@ class Family(NamedTuple):
     widths: Integers
     precisions: Floats  # 1 / spectrum, a row for each member
 
+    def left(self, power: Floats) -> Floats:
+        """Return the sum of the power over the spectrum, for each member."""
+        return np.asarray(self.precisions @ np.add.reduceat(power, self.starts))
+
     def likeliest(self, power: Floats) -> Floats:
         """Return 1 / spectrum at each frequency, for the member that fits best."""
-        left = self.precisions @ np.add.reduceat(power, self.starts)
-        return np.asarray(self.precisions[left.argmin()].repeat(self.widths))
+        best = self.left(power).argmin()
+        return np.asarray(self.precisions[best].repeat(self.widths))
 
 
 def _doublings(n: int, each: int = 1) -> Floats:
@@ -70,7 +74,7 @@ def family(n: int, count: int, rich: bool) -> Family:
 
 def detrended(x: Floats) -> Floats:
     """Return x less its least-squares line."""
-    line = np.arange(x.size) - (x.size - 1) / 2
+    line = np.arange((1 - x.size) / 2, x.size / 2)
     line *= -(line @ x) / (line @ line)
     line += x
     line -= x.sum() / x.size
@@ -84,8 +88,10 @@ def cosines(x: Floats) -> Floats:
 
 def misfit(x: Floats) -> float:
     """Return the sum of squares, whitened by the likeliest background."""
-    power = cosines(x) ** 2 + TINY
-    return float(power @ family(x.size, power.size, True).likeliest(power))
+    power = cosines(x)
+    power *= power
+    power += TINY
+    return float(family(x.size, power.size, True).left(power).min())
 
 
 def regress(columns: list[Floats], y: Floats) -> tuple[Floats, Floats]:

@@ -50,6 +50,9 @@ def customary_periods(clock: TimeAxis) -> tuple[float, ...]:
     dated = clock.cycles or clock.unit
     periods = clock.periods if dated else CUSTOMARY
     turns = FEWEST_KNOWN_TURNS if dated else FEWEST_TURNS
+    if is_even(clock.times):
+        size = clock.times.size
+        return tuple(float(p) for p in sorted(periods) if math.floor(turns * p) <= size)
     gaps = np.diff(np.sort(clock.times))
     span = gaps.sum() + 1
     gaps = gaps[gaps > 1]
@@ -102,14 +105,16 @@ def _plan(n: int, size: int, customary: tuple[float, ...]) -> _Plan:
     )
 
 
+@functools.lru_cache(32)
+def _taper(n: int) -> Floats:
+    """Taper a tenth at each end, so a strong wave does not leak into its background."""
+    rise = np.sin(np.linspace(0, np.pi / 2, n // 10 + 2)[1:-1]) ** 2
+    return np.concatenate([rise, np.ones(n - 2 * rise.size), rise[::-1]])
+
+
 def _periodogram(x: Floats, size: int) -> Floats:
     """Return the power over the likeliest background, scaled to a mean of 1."""
-    x = detrended(x)
-    # Tapering a tenth at each end keeps a strong wave from leaking into its background.
-    taper = np.sin(np.linspace(0, np.pi / 2, x.size // 10 + 2)[1:-1]) ** 2
-    x[: taper.size] *= taper
-    x[-taper.size :] *= taper[::-1]
-    power = np.abs(scipy.fft.rfft(x, size)[1:])
+    power = np.abs(np.fft.rfft(detrended(x) * _taper(x.size), size)[1:])
     power **= 2
     power += TINY
     # A richer background would bend to fit a slow cycle, and so hide it.
@@ -126,9 +131,8 @@ def _from_periodogram(x: Floats, customary: tuple[float, ...]) -> list[Candidate
     plan = _plan(n, size, customary)
     sums = np.add.reduceat(power[plan.frequencies] * plan.weights, plan.starts)
     excess = sums - plan.critical
-    shown = [
-        plan.listed[j] for j in np.argsort(-excess)[: np.count_nonzero(excess > 0)]
-    ]
+    passed = sorted((excess > 0).nonzero()[0], key=lambda j: -excess[j])
+    shown = [plan.listed[j] for j in passed]
     found = [one for one in dict.fromkeys(shown) if one.kind == "customary"]
     found += [one for one in shown if one.kind == "whole"][:1]
     slowest = FEWEST_TURNS * size // n - 1

@@ -1,14 +1,17 @@
 """One cycle: the phase of each value, and a shape fitted to the phases."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
 
 from changepoint.inputs.time_axis import TimeAxis
 from changepoint.seasonality.background import detrended
-from changepoint.series import Booleans, Floats, Integers
+from changepoint.seasonality.harmonics import analysis, synthesis
+from changepoint.series import Floats, Integers
 
 FINE = 2**15  # phases, of a period that is not whole
 RESOLVED = 1e-3  # of such a cycle's size: what is smaller may be the error of its fit
@@ -26,10 +29,18 @@ class Cycle:
     turns: float  # that the series spans
     harmonics: int = 1
 
-    @property
+    @functools.cached_property
     def dof(self) -> int:
         """The number of parameters in the shape."""
         return min(2 * self.harmonics, int(np.count_nonzero(self.counts)) - 1)
+
+    @functools.cached_property
+    def _normal_matrix(self) -> Any:
+        """The normal equations of harmonics -k to k have a Toeplitz matrix."""
+        orders = np.arange(2 * self.harmonics + 1)
+        moments = analysis(self.counts, 2 * self.harmonics)
+        moments[orders[-1]] *= 1 + RIDGE
+        return moments[orders[-1] + orders[:, None] - orders]
 
     def refinements(self) -> list["Cycle"]:
         """Return the cycle with 1, 2, 4, ... harmonics, as far as the data allow."""
@@ -42,28 +53,25 @@ class Cycle:
         shapes = [replace(self, harmonics=count) for count in counts]
         return shapes[:1] + [s for s in shapes[1:] if 2 * s.dof < self.phases.size]
 
-    def among(self, chosen: Booleans) -> "Cycle":
-        """Return the cycle of some of the values."""
-        phases = self.phases[chosen]
-        counts = np.bincount(phases, minlength=self.counts.size)
-        return replace(self, phases=phases, counts=counts)
+    def sums(self, x: Floats) -> Floats:
+        """Return the sum of x at each phase."""
+        return np.asarray(np.bincount(self.phases, x, self.counts.size), float)
 
     def shape(self, x: Floats) -> Floats:
         """Return the least-squares fit to x at each phase, less its constant."""
+        return self.shape_of_sums(self.sums(x))
+
+    def shape_of_sums(self, sums: Floats) -> Floats:
+        """Return that fit, given the sums."""
         size = self.counts.size
-        sums = np.bincount(self.phases, x, size)
         if 2 * self.harmonics + 1 >= size:
             seen = self.counts > 0
             means = sums / np.maximum(self.counts, 1)
             return np.asarray(means - means[seen].mean())
-        # The normal equations of harmonics -k to k have a Toeplitz matrix.
         k = self.harmonics
-        moments = scipy.fft.fft(self.counts)[: 2 * k + 1]
-        moments[0] *= 1 + RIDGE
-        products = scipy.fft.fft(sums)[np.arange(-k, k + 1)]
-        waves = np.linalg.solve(scipy.linalg.toeplitz(moments), products)[k:]
+        waves = np.linalg.solve(self._normal_matrix, analysis(sums, k))[k:]
         waves[0] = 0
-        return np.asarray(size * scipy.fft.irfft(waves, size))
+        return synthesis(waves, size)
 
     def fit(self, x: Floats) -> Floats:
         """Return that fit at each value."""
@@ -76,7 +84,9 @@ class Cycle:
         means = scipy.ndimage.uniform_filter1d(rest, 2 * half + 1)
         means[:half] = means[half]
         means[x.size - half :] = means[-half - 1]
-        return np.asarray(means + x - rest)
+        means += x
+        means -= rest
+        return np.asarray(means)
 
     def pattern(self, x: Floats) -> Floats:
         """Return x less its level, which is fitted in turns with the cycle."""
@@ -92,9 +102,10 @@ def phases_of(clock: TimeAxis, period: float) -> tuple[Integers, int]:
         return clock.month.days.astype(np.intp), clock.month.longest
     turned = clock.times / period
     turned -= np.floor(turned)
-    whole = period % 1 == 0 and np.array_equal(clock.times, np.rint(clock.times))
+    whole = period % 1 == 0 and (clock.times == np.rint(clock.times)).all()
     size = int(period) if whole else FINE
-    phases = np.rint(turned * size).astype(np.intp)
+    turned *= size
+    phases = np.rint(turned, out=turned).astype(np.intp)
     phases[phases == size] = 0
     return phases, size
 

@@ -1,6 +1,8 @@
 """Test one period, by the likelihood ratio of a background with and without it."""
 
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -25,7 +27,9 @@ def shapes(x: Floats, cycle: Cycle) -> dict[Cycle, float]:
     """Return the cycle with ever more harmonics, and the misfit that each leaves."""
     refinements = cycle.refinements()
     pattern = refinements[len(refinements) // 2].pattern(x)
-    return {one: misfit(x - one.fit(pattern)) for one in refinements}
+    sums = cycle.sums(pattern)
+    del pattern
+    return {one: misfit(x - one.shape_of_sums(sums)[one.phases]) for one in refinements}
 
 
 def best_shape(misfits: dict[Cycle, float], n: int) -> Cycle:
@@ -57,30 +61,33 @@ def log_pvalues(x: Floats, misfits: dict[Cycle, float]) -> list[float]:
     return [log_pvalue(plain / left, one.dof, x.size) for one, left in misfits.items()]
 
 
-def phase_holds(x: Floats, cycle: Cycle, customary: bool) -> bool:
+def phase_holds(pattern: Floats, cycle: Cycle, customary: bool) -> bool:
     """Tell whether each third of the series has the cycle that the rest predict.
 
     A `customary` season may grow or fade, so it need only have the right sign.
     """
-    pattern = cycle.pattern(x)
     count = min(PARTS, max(round(cycle.turns), 2))
-    fitted = cycle.fit(pattern)
-    parts = np.arange(x.size) * count // x.size
-    for part in range(count):
-        inside = parts == part
-        predicted = cycle.among(~inside).shape(pattern[~inside])[cycle.phases[inside]]
-        size = max(np.sum(predicted**2), np.sum(fitted[inside] ** 2))
-        if predicted @ pattern[inside] <= (0 if customary else HELD * size):
+    fitted = cycle.shape(pattern)
+    sums = cycle.sums(pattern)
+    edges = [math.ceil(part * pattern.size / count) for part in range(count + 1)]
+    for start, stop in itertools.pairwise(edges):
+        phases = cycle.phases[start:stop]
+        own_counts = np.bincount(phases, minlength=sums.size)
+        own_sums = np.bincount(phases, pattern[start:stop], sums.size)
+        others = replace(cycle, counts=cycle.counts - own_counts)
+        predicted = others.shape_of_sums(sums - own_sums)
+        size = max(own_counts @ predicted**2, own_counts @ fitted**2)
+        if predicted @ own_sums <= (0 if customary else HELD * size):
             return False
     return True
 
 
-def matters(x: Floats, cycle: Cycle) -> bool:
+def matters(pattern: Floats, cycle: Cycle) -> bool:
     """Tell whether the cycle, if left in, would swell the noise or imitate a step."""
-    pattern = cycle.pattern(x)
-    noise = np.var(pattern - cycle.fit(pattern)) * x.size / max(x.size - cycle.dof, 1)
+    n = pattern.size
+    noise = (pattern - cycle.fit(pattern)).var() * n / max(n - cycle.dof, 1)
     variance = pattern.var() - noise
-    half_turn = x.size / cycle.turns / 2
+    half_turn = n / cycle.turns / 2
     # In few turns, a faint cycle is no more than a few wrinkles of the level.
     imitates = cycle.turns >= FEWEST_TURNS and variance * half_turn > STEP_LIKE * noise
     return bool(imitates or variance > SWELLING * noise)

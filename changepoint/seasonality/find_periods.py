@@ -69,7 +69,10 @@ def _tested(
         return None
     cycle = evidence.best_shape(misfits, x.size)
     customary = one.kind == "customary"
-    if evidence.matters(x, cycle) and evidence.phase_holds(x, cycle, customary):
+    pattern = cycle.pattern(x)
+    if evidence.matters(pattern, cycle) and evidence.phase_holds(
+        pattern, cycle, customary
+    ):
         return _Passed(bonferroni - math.log(one.alpha), cycle)
     return None
 
@@ -142,6 +145,13 @@ def _surest(
     return cycle if _is_new(cycle.period, clock, taken) else None
 
 
+def _roughness(x: Floats) -> float:
+    """Return the sum of squares of the moves, about their mean."""
+    moves = x[1:] - x[:-1]
+    moves -= (x[-1] - x[0]) / moves.size
+    return float(moves @ moves)
+
+
 def surest_cycle(
     x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float = 1
 ) -> Cycle | None:
@@ -154,7 +164,7 @@ def surest_cycle(
     tame, jumps = split(without_bursts(x))
     found = _surest(tame, clock, taken, caution)
     spiky = np.subtract(x, jumps, out=jumps)
-    if found is None and np.diff(spiky).var() > 2 * np.diff(tame).var():
+    if found is None and _roughness(spiky) > 2 * _roughness(tame):
         return _surest(spiky, clock, taken, caution)  # the spikes may be the cycle
     return found
 

@@ -36,7 +36,8 @@ def _stands_out(x: Floats, terms: Terms, short: Cycle, long: Cycle) -> bool:
     spike = long.fit(pattern).var() * short.period / long.period
     if short.fit(pattern).var() <= 2 * spike:
         return False
-    return matters(winsorized(x - terms.total()) + pattern, short)
+    pattern += winsorized(x - terms.total())
+    return matters(short.pattern(pattern), short)
 
 
 def periods_held(x: Floats, terms: Terms, clock: TimeAxis) -> tuple[float, ...]:
