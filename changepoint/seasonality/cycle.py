@@ -16,6 +16,7 @@ from changepoint.series import Floats, Integers
 FINE = 2**15  # phases, of a period that is not whole
 RESOLVED = 1e-3  # of such a cycle's size: what is smaller may be the error of its fit
 MOST_HARMONICS = 64  # beyond these, only a mean for each phase is tried
+FEW_HARMONICS = 4  # enough to measure a period by
 RIDGE = 1e-10  # makes the harmonics unique where some phases are never seen
 
 
@@ -35,12 +36,11 @@ class Cycle:
         return min(2 * self.harmonics, int(np.count_nonzero(self.counts)) - 1)
 
     @functools.cached_property
-    def _normal_matrix(self) -> Any:
-        """The normal equations of harmonics -k to k have a Toeplitz matrix."""
-        orders = np.arange(2 * self.harmonics + 1)
+    def _moments(self) -> Any:
+        """The first column of the normal equations, whose matrix is Toeplitz."""
         moments = analysis(self.counts, 2 * self.harmonics)
-        moments[orders[-1]] *= 1 + RIDGE
-        return moments[orders[-1] + orders[:, None] - orders]
+        moments[0] *= 1 + RIDGE
+        return moments
 
     def refinements(self) -> list["Cycle"]:
         """Return the cycle with 1, 2, 4, ... harmonics, as far as the data allow."""
@@ -69,7 +69,9 @@ class Cycle:
             means = sums / np.maximum(self.counts, 1)
             return np.asarray(means - means[seen].mean())
         k = self.harmonics
-        waves = np.linalg.solve(self._normal_matrix, analysis(sums, k))[k:]
+        products = analysis(sums, k)
+        products = np.concatenate([products[:0:-1].conj(), products])  # from -k to k
+        waves = scipy.linalg.solve_toeplitz(self._moments, products, False)[k:]
         waves[0] = 0
         return synthesis(waves, size)
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from changepoint.inputs.time_axis import TimeAxis
-from changepoint.seasonality.background import misfit
+from changepoint.seasonality.background import TINY, misfit
 from changepoint.seasonality.candidates import FEWEST_TURNS
 from changepoint.seasonality.cycle import Cycle, cycle_of
 from changepoint.series import Floats
@@ -18,6 +18,7 @@ SWELLING = 1.1**2 - 1  # of the variance: it makes the noise look a tenth larger
 STEP_LIKE = 2**2  # half a turn that is two standard errors from the level
 HELD = 1 / 4  # of its size, at which it must show there
 PARTS = 3  # of the series, in each of which a cycle must show
+FINEST_SLIP = 1e-5  # turns over the series, to which a period is measured
 ROUNDING = (
     10.83  # chi-squared at 0.1%: a round period is kept unless it loses this much
 )
@@ -93,26 +94,39 @@ def matters(pattern: Floats, cycle: Cycle) -> bool:
     return bool(imitates or variance > SWELLING * noise)
 
 
-def tuned(
-    x: Floats, clock: TimeAxis, rough: Cycle, customary: tuple[float, ...]
-) -> float:
-    """Return the period near a rough one that fits best, rounded if the data allow."""
-    span = rough.turns * rough.period
-    pattern = rough.pattern(x)
+def _left(x: Floats, pattern: Floats, cycle: Cycle) -> float:
+    return misfit(x - cycle.fit(pattern))
 
-    def deviance(slip: float) -> float:
-        period = max(span / (rough.turns + slip), 2)
-        cycle = cycle_of(clock, period, rough.harmonics)
-        return x.size * math.log(misfit(x - cycle.fit(pattern)))
+
+def tuned(x: Floats, pattern: Floats, clock: TimeAxis, rough: Cycle) -> Cycle:
+    """Return the cycle near a rough one that fits best."""
+
+    def slipped(slip: float) -> Cycle:
+        period = max(rough.turns * rough.period / (rough.turns + slip), 2)
+        return cycle_of(clock, float(period), rough.harmonics)
 
     reach = 0.5 / math.sqrt(rough.harmonics)
-    best = scipy.optimize.minimize_scalar(deviance, bounds=(-reach, reach))
-    period = max(span / (rough.turns + best.x), 2)
-    for simple in [
-        *sorted(customary, key=lambda p: abs(p - period))[:1],
-        round(period),
-    ]:
-        slip = span / simple - rough.turns
-        if abs(slip) < 1 and deviance(slip) < best.fun + ROUNDING:
-            return float(simple)
-    return float(period)
+    # The standard error of the slip is less than the noise over the pattern's norm.
+    error = math.sqrt(_left(x, pattern, rough) / x.size / (pattern @ pattern + TINY))
+    best = scipy.optimize.minimize_scalar(
+        lambda slip: _left(x, pattern, slipped(slip)),
+        bounds=(-reach, reach),
+        options={"xatol": max(error / 10, FINEST_SLIP)},
+    )
+    return slipped(best.x)
+
+
+def measured(
+    x: Floats, clock: TimeAxis, rough: Cycle, customary: tuple[float, ...]
+) -> Cycle:
+    """Return the cycle near a rough one that fits best, rounded if the data allow."""
+    pattern = rough.pattern(x)
+    best = tuned(x, pattern, clock, rough)
+    nearest = sorted(customary, key=lambda p: abs(p - best.period))[:1]
+    for period in dict.fromkeys([*nearest, float(round(best.period))]):
+        if abs(rough.period / period - 1) * rough.turns < 1:
+            simple = cycle_of(clock, period, rough.harmonics)
+            ratio = _left(x, pattern, simple) / _left(x, pattern, best)
+            if x.size * math.log(ratio) < ROUNDING:
+                return simple
+    return best

@@ -8,7 +8,7 @@ import numpy as np
 
 from changepoint.inputs.time_axis import TimeAxis, time_axis_of
 from changepoint.models.noise import series_scale
-from changepoint.seasonality import evidence
+from changepoint.seasonality import evidence, views
 from changepoint.seasonality.background import detrended, misfit
 from changepoint.seasonality.candidates import (
     FALSE_CYCLES,
@@ -18,7 +18,13 @@ from changepoint.seasonality.candidates import (
     candidates,
     customary_periods,
 )
-from changepoint.seasonality.cycle import MOST_HARMONICS, RESOLVED, Cycle, cycle_of
+from changepoint.seasonality.cycle import (
+    FEW_HARMONICS,
+    MOST_HARMONICS,
+    RESOLVED,
+    Cycle,
+    cycle_of,
+)
 from changepoint.seasonality.regular_steps import are_steps
 from changepoint.seasonality.seasonal_fit import Terms, first_fit
 from changepoint.seasonality.winsorize import EXACT, split, winsorized, without_bursts
@@ -28,7 +34,6 @@ MOST_CYCLES = 5
 PLAIN = 100  # times rarer in noise: a cycle that is worth a warning
 GLANCE = 2**14  # values that are searched for such a cycle
 LONGEST_MULTIPLE = 12  # of the period first found, that is tried for the true one
-FEW_HARMONICS = 4  # enough to measure a period by
 MOSTLY = 3 / 4  # of the variance. Every second harmonic of a spike has a half
 FLANK = 1.5  # turns in the whole series: a wave so near a harmonic is part of it
 
@@ -36,6 +41,7 @@ FLANK = 1.5  # turns in the whole series: a wave so near a harmonic is part of i
 class _Passed(NamedTuple):
     score: float  # the log of the p-value over that allowed
     cycle: Cycle
+    pattern: Floats  # the series less its level
 
 
 def _is_echo(period: float, cycles: list[Cycle]) -> bool:
@@ -60,7 +66,7 @@ def _tested(
     """Return the cycle, if it is significant, matters, and keeps its phase."""
     cycle = cycle_of(clock, one.period)
     if one.kind == "wave":
-        cycle = cycle_of(clock, evidence.tuned(x, clock, cycle, ()))
+        cycle = evidence.measured(x, clock, cycle, ())
     misfits = evidence.shapes(x, cycle)
     logs = evidence.log_pvalues(x, misfits)
     bonferroni = min(logs) + math.log(len(logs))
@@ -73,7 +79,7 @@ def _tested(
     if evidence.matters(pattern, cycle) and evidence.phase_holds(
         pattern, cycle, customary
     ):
-        return _Passed(bonferroni - math.log(one.alpha), cycle)
+        return _Passed(bonferroni - math.log(one.alpha), cycle, pattern)
     return None
 
 
@@ -84,17 +90,13 @@ def _settled(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
         if abs(cycle.period / period - 1) * cycle.turns < 1 / 2:
             return cycle_of(clock, period, cycle.harmonics)
     smooth = replace(cycle, harmonics=min(cycle.harmonics, FEW_HARMONICS))
-    period = evidence.tuned(x, clock, smooth, customary)
-    return (
-        cycle if period == cycle.period else cycle_of(clock, period, smooth.harmonics)
-    )
+    measured = evidence.measured(x, clock, smooth, customary)
+    return cycle if measured.period == cycle.period else measured
 
 
-def _fundamental(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
+def _fundamental(pattern: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
     """Shorten a cycle whose shape mostly repeats within it."""
-    power = (
-        np.abs(np.fft.rfft(cycle.shape(cycle.pattern(x)))[: cycle.harmonics + 1]) ** 2
-    )
+    power = np.abs(np.fft.rfft(cycle.shape(pattern))[: cycle.harmonics + 1]) ** 2
     for repeats in range(cycle.harmonics, 1, -1):
         period = cycle.period / repeats
         # A year with two summers is still a year.
@@ -131,16 +133,17 @@ def _whole(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
 
 
 def _surest(
-    x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float
+    x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float, any_period: bool
 ) -> Cycle | None:
     proposed = [c for c in candidates(x, clock) if _is_new(c.period, clock, taken)]
-    if not proposed or np.ptp(detrended(x)) < EXACT:
+    wanted = any(any_period or one.kind == "customary" for one in proposed)
+    if not wanted or np.ptp(detrended(x)) < EXACT:
         return None
     tested = (_tested(x, clock, one, caution) for one in proposed)
     best = min(filter(None, tested), key=lambda one: one.score, default=None)
     if best is None:
         return None
-    cycle = _settled(x, clock, _fundamental(x, clock, best.cycle))
+    cycle = _settled(x, clock, _fundamental(best.pattern, clock, best.cycle))
     cycle = _whole(x, clock, cycle)
     return cycle if _is_new(cycle.period, clock, taken) else None
 
@@ -153,19 +156,25 @@ def _roughness(x: Floats) -> float:
 
 
 def surest_cycle(
-    x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float = 1
+    x: Floats,
+    clock: TimeAxis,
+    taken: list[Cycle],
+    caution: float = 1,
+    any_period: bool = True,
 ) -> Cycle | None:
     """Return the cycle that most surely stands out, besides those already taken.
 
-    False cycles are made `caution` times rarer than usual.
+    False cycles are made `caution` times rarer than usual. Without `any_period`, the
+    search is given up unless a customary one shows.
     """
     if x.size < SHORTEST:
         return None
     tame, jumps = split(without_bursts(x))
-    found = _surest(tame, clock, taken, caution)
+    found = _surest(tame, clock, taken, caution, any_period)
     spiky = np.subtract(x, jumps, out=jumps)
     if found is None and _roughness(spiky) > 2 * _roughness(tame):
-        return _surest(spiky, clock, taken, caution)  # the spikes may be the cycle
+        # The spikes may be the cycle.
+        return _surest(spiky, clock, taken, caution, any_period)
     return found
 
 
@@ -179,22 +188,26 @@ def plain_period(x: Floats, labels: Any, positions: Integers | None) -> float | 
     return None if cycle is None else cycle.period
 
 
-def _search(x: Floats, clock: TimeAxis, terms: Terms) -> Terms:
-    """Add cycles to the terms for as long as any is found."""
+def _joined(cycles: tuple[Cycle, ...], new: Cycle, clock: TimeAxis) -> list[Cycle]:
+    """Add a cycle. If it is found after its own harmonics, it takes their place."""
+    smooth = [replace(new, harmonics=FEW_HARMONICS)]
+    return [*(old for old in cycles if _is_new(old.period, clock, smooth)), new]
+
+
+def _cycles_and_steps(
+    x: Floats, clock: TimeAxis, terms: Terms, any_period: bool = True
+) -> tuple[Terms, list[float]]:
+    """Add cycles for as long as any is found. List the periods that are only steps."""
     steps: list[float] = []
-    rest = x - terms.total() if terms.dof else x
+    rest = _rest(x, terms)
     for _ in range(MOST_CYCLES):
-        cycle = surest_cycle(rest, clock, list(terms.cycles))
+        cycle = surest_cycle(rest, clock, list(terms.cycles), any_period=any_period)
         if cycle is None:
             break
         customary = cycle.period in customary_periods(clock)
-        if steps and not customary:  # it would be an echo of the steps
+        if not (any_period or customary):
             break
-        del rest  # a long series has few arrays to spare
-        # A cycle may be found after its own harmonics, and then takes their place.
-        smooth = [replace(cycle, harmonics=FEW_HARMONICS)]
-        others = [old for old in terms.cycles if _is_new(old.period, clock, smooth)]
-        terms = first_fit(x, [*others, cycle], terms.covariates)
+        terms = first_fit(x, _joined(terms.cycles, cycle, clock), terms.covariates)
         rest = x - terms.total()
         j = [one.period for one in terms.cycles].index(cycle.period)
         cycle = terms.cycles[j]
@@ -203,9 +216,77 @@ def _search(x: Floats, clock: TimeAxis, terms: Terms) -> Terms:
         noise -= cycle.level(noise)
         if are_steps(rest + own, noise + own, cycle, customary):
             steps.append(cycle.period)
+            any_period = False  # an odd one would be an echo of the steps
         if noise.std() < RESOLVED * own.std():
             break
-        del own, noise
+    return terms, steps
+
+
+def _rest(x: Floats, terms: Terms) -> Floats:
+    return x - terms.total() if terms.dof else x
+
+
+def _confirmed(
+    x: Floats, clock: TimeAxis, period: float, harmonics: int
+) -> Cycle | None:
+    """Return a cycle that a view has shown, if the whole series bears it out."""
+    tame = winsorized(x)
+    cycle = _settled(
+        tame, clock, cycle_of(clock, period, min(harmonics, FEW_HARMONICS))
+    )
+    shapes = [one for one in cycle.refinements() if one.harmonics <= harmonics]
+    cycle = shapes[-1]
+    pattern = cycle.pattern(tame)
+    del tame
+    cycle = _fundamental(pattern, clock, cycle)
+    customary = cycle.period in customary_periods(clock)
+    holds = evidence.phase_holds(pattern, cycle, customary)
+    return cycle if holds and not are_steps(x, pattern, cycle, customary) else None
+
+
+def _with_cycle(
+    x: Floats, clock: TimeAxis, terms: Terms, period: float, harmonics: int
+) -> Terms:
+    """Add a cycle that a view has shown, if it is new and is confirmed."""
+    cycle = _confirmed(_rest(x, terms), clock, period, harmonics)
+    if cycle is None or not _is_new(cycle.period, clock, list(terms.cycles)):
+        return terms
+    return first_fit(x, _joined(terms.cycles, cycle, clock), terms.covariates)
+
+
+def _in_view(
+    x: Floats, clock: TimeAxis, any_period: bool = True
+) -> tuple[list[Cycle], list[float]]:
+    """Return the cycles of a view, strongest first, and the periods of its steps."""
+    terms, steps = _cycles_and_steps(
+        x, clock, first_fit(x, [], x[None][:0]), any_period
+    )
+    sizes = dict(zip(terms.cycles, map(np.std, terms.shapes), strict=True))
+    cycles = [cycle for cycle in terms.cycles if cycle.period not in steps]
+    return sorted(cycles, key=lambda cycle: -sizes[cycle]), steps
+
+
+def _search_views(x: Floats, clock: TimeAxis, terms: Terms) -> Terms:
+    """Search a stretch first, since in block means short cycles pass for long ones."""
+    stretch = views.typical_stretch(x)
+    cycles, steps = _in_view(_rest(x, terms)[stretch], clock.at(stretch))
+    for cycle in cycles:
+        period = views.followed(_rest(x, terms), clock, cycle, stretch)
+        terms = _with_cycle(x, clock, terms, period, cycle.harmonics)
+    means, blocks, tick = views.block_means(_rest(x, terms), clock)
+    # Steps that are too quick for the blocks would show there at false periods.
+    any_period = all(period >= views.FEWEST_BLOCKS * tick for period in steps)
+    for cycle in _in_view(means, blocks, any_period)[0]:
+        if cycle.period >= views.FEWEST_BLOCKS:
+            terms = _with_cycle(x, clock, terms, tick * cycle.period, cycle.harmonics)
+    return terms
+
+
+def _search(x: Floats, clock: TimeAxis, terms: Terms) -> Terms:
+    """Add every cycle that x has to the terms."""
+    if x.size > views.LONG:
+        return _search_views(x, clock, terms)
+    terms, steps = _cycles_and_steps(x, clock, terms)
     if not steps:
         return terms
     kept = [cycle for cycle in terms.cycles if cycle.period not in steps]

@@ -24,14 +24,13 @@ def _factors(size: int, most: int) -> tuple[Any, Any]:
 
 
 def analysis(x: Floats | Integers, most: int) -> Any:
-    """Return the discrete Fourier transform of x, from order -`most` to `most`."""
+    """Return the discrete Fourier transform of x, up to order `most`."""
     rows, columns = _factors(x.size, most)
     table = np.zeros((len(rows), len(columns)))
     table.ravel()[: x.size] = x
     # Seen as pairs of floats, the waves multiply real numbers at half the cost.
     by_row = (table @ columns.view(float)).view(complex)
-    terms = (by_row * rows).sum(axis=0)
-    return np.concatenate([terms[:0:-1].conj(), terms])
+    return (by_row * rows).sum(axis=0)
 
 
 def synthesis(terms: Any, size: int) -> Floats:

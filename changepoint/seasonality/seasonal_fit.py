@@ -1,5 +1,6 @@
 """Fit cycles and covariates beside a level, by backfitting."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from changepoint.series import Floats
 FOLLOWS = 10.83  # chi-squared at 0.1%, for a season's size to follow the level
 SMALLEST_GAIN = 0.05  # a season shrinks with the level, but never turns over
 MOST_ROUNDS = 20
+MEDIANS_OF = 2**10  # turns, which are plenty for a first shape
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Terms:
 def _shape_by_medians(x: Floats, cycle: Cycle) -> Floats:
     """Add up the median move into each phase, which no lone step or spike affects."""
     size = cycle.counts.size
-    phases = cycle.phases[1:]
+    x = x[: MEDIANS_OF * max(size, math.ceil(x.size / cycle.turns))]
+    phases = cycle.phases[1 : x.size]
     counts = np.bincount(phases, minlength=size)
     if size == FINE or counts.min() < 3:  # too few alike for a median
         return np.zeros(size)

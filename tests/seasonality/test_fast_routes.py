@@ -8,23 +8,32 @@ from seasons import dates, wave
 from support import noise
 
 from changepoint.inputs.time_axis import TimeAxis, time_axis_of
-from changepoint.seasonality import background, evidence
+from changepoint.seasonality import background, evidence, harmonics
 from changepoint.seasonality.candidates import candidates
 from changepoint.seasonality.cycle import cycle_of
 
 TIMES = np.sort(np.random.default_rng(0).choice(500, 300, replace=False)).astype(float)
 
 
-@pytest.mark.parametrize(("period", "harmonics"), [(12, 2), (7, 3), (52.18, 8)])
-def test_a_shape_is_a_regression_on_waves(period, harmonics):
+@pytest.mark.parametrize(("period", "count"), [(12, 2), (7, 3), (52.18, 8)])
+def test_a_shape_is_a_regression_on_waves(period, count):
     x = noise(0, 300)
-    angles = 2 * np.pi / period * np.outer(TIMES, np.arange(1, harmonics + 1))
+    angles = 2 * np.pi / period * np.outer(TIMES, np.arange(1, count + 1))
     waves = np.hstack([np.cos(angles), np.sin(angles)])
     coefficients = np.linalg.lstsq(np.column_stack([waves, np.ones(300)]), x)[0]
-    fitted = cycle_of(TimeAxis(TIMES), period, harmonics).fit(x)
+    fitted = cycle_of(TimeAxis(TIMES), period, count).fit(x)
     # The phase of a period that is not whole is rounded to 1e-4 of a radian.
     tolerance = 1e-3 if period % 1 else 1e-8
     np.testing.assert_allclose(fitted, waves @ coefficients[:-1], atol=tolerance)
+
+
+@pytest.mark.parametrize("size", [7, 52, 2**15])
+def test_a_few_harmonics_are_those_of_the_whole_transform(size):
+    x = noise(0, size)
+    terms = np.fft.rfft(x - x.mean())[:4]
+    np.testing.assert_allclose(harmonics.analysis(x - x.mean(), 3), terms, atol=1e-9)
+    waves = size * np.fft.irfft(terms, size)
+    np.testing.assert_allclose(harmonics.synthesis(terms, size), waves, atol=1e-9)
 
 
 def test_the_level_is_a_running_mean():
