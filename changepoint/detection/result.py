@@ -65,7 +65,7 @@ class ShiftTest(Generic[Real, Index, Count]):
         was searched for. A one-sided test leaves one end infinite. In a batch, each
         end has an entry a series.
     n : int
-        The number of observations used.
+        The number of observations used. Rows that share a time count once.
     notes : tuple of Note
         What was left out, and any diagnostic of the assumptions.
     """

@@ -281,8 +281,8 @@ def _sorted_order(
     ordered = labels[order]
     repeated = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
     if repeated.size:
-        count = counted(repeated.size, "time is", "times are")
+        count = counted(repeated.size, "row repeats", "rows repeat")
         line = column.lines[rows[order][repeated]].min()
-        text = f"{count} repeated, first at {column.unit} {line}. Every row was kept."
+        text = f"{count} a time, first at {column.unit} {line}."
         notes.append(Note(text, "repeated-times"))
     return order

@@ -96,7 +96,7 @@ def segment(
     """Describe the level of a series: its jumps, its bends, and its drift.
 
     It allows for seasons, spikes, and noise that is slow, skewed or uneven.
-    :doc:`/book/practice/several_changes` derives the method and measures it.
+    :doc:`/book/practice/several_changes` shows it at work, and measures it.
 
     Parameters
     ----------
