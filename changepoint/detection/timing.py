@@ -26,6 +26,8 @@ def clock_of(batch: Batch, regressors: Regressors | None) -> TimeAxis:
 
 
 def _rise_evenly(labels: Any) -> bool:
+    if is_a(labels, "pandas", "DatetimeIndex") and labels.freqstr == "B":
+        return True  # every weekday, and weekends do not count
     if is_a(labels, "pandas", "DatetimeIndex", "PeriodIndex"):
         labels = labels.asi8
     elif is_a(labels, "pandas", "Index"):
