@@ -17,6 +17,7 @@ from changepoint.series import Floats, Integers
 
 BANDS = 32  # of frequency: this many even ones, cut again by as many geometric ones
 LONGEST_MEMORY = 10**4  # values; beyond it a double root loses its digits
+CHANCE = 3.0  # standard errors, which an autocorrelation seldom passes in white noise
 GRID_STEP = 0.15  # between neighbouring members of the family, in Fisher's z
 
 
@@ -116,6 +117,18 @@ WHITE = Arma()
 def _persistence(noise: Arma) -> float:
     inflation = max(noise.long_run_variance / noise.variance, 1)
     return (inflation - 1) / (inflation + 1)
+
+
+def is_plainly_white(residuals: Floats) -> bool:
+    """Tell whether neighbours are uncorrelated, and so are sums of 4, 16, 64, ..."""
+    sums = residuals
+    while sums.size >= BANDS:
+        centre = sums.sum() ** 2 / sums.size
+        squares = sums @ sums - centre
+        if sums[1:] @ sums[:-1] - centre > CHANCE * squares / math.sqrt(sums.size):
+            return False
+        sums = sums[: sums.size // 4 * 4].reshape(-1, 4) @ np.ones(4)
+    return True
 
 
 def smooth_curve(n: int) -> Arma:

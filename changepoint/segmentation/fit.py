@@ -1,5 +1,6 @@
 """Fit given terms in given noise by generalised least squares, and score the fit."""
 
+import copy
 import functools
 import math
 from collections.abc import Iterable
@@ -8,7 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from changepoint.segmentation.arma import WHITE, Arma, arma_grid, smooth_curve
+from changepoint.models.cumulative import PIECE
+from changepoint.segmentation.arma import (
+    WHITE,
+    Arma,
+    arma_grid,
+    is_plainly_white,
+    smooth_curve,
+)
 from changepoint.segmentation.score import (
     SMALLEST_SIGMA,
     Rules,
@@ -68,8 +76,7 @@ class Fit:
         # lets a random walk, which has no mean, compete on equal terms.
         log_determinant = 2 * np.log(diagonal[:FIXED]).sum()
         self.deviance = float(self.deviance_at(self.squares) + log_determinant)
-        penalty = total_penalty(self.terms + held, noise, self.n, rules)
-        self.score = self.deviance + penalty + self._many_knots()
+        self.score = self._scored()
 
     @classmethod
     def in_best_noise(
@@ -87,6 +94,17 @@ class Fit:
             return fit
         curve = cls(sample, rules, (), smooth_curve(fit.n), held, offset)
         return curve if curve.score < fit.score else fit
+
+    def holding(self, held: tuple[Term, ...]) -> "Fit":
+        """Charge for the terms that made the offset."""
+        other = copy.copy(self)
+        other.held = held
+        other.score = other._scored()
+        return other
+
+    def _scored(self) -> float:
+        penalty = total_penalty(self.terms + self.held, self.noise, self.n, self.rules)
+        return self.deviance + penalty + self._many_knots()
 
     def _many_knots(self) -> float:
         terms = self.terms + self.held
@@ -201,8 +219,8 @@ class Fit:
 
     def shrink(self) -> None:
         """Keep what describes this fit, and free what only a search needs."""
-        self.offset = self.mean
         _ = self._innovations  # cached from here on
+        self.offset = self.mean
         vars(self).pop("_rows", None)
 
     def raw_innovations(self) -> Floats:
@@ -210,6 +228,11 @@ class Fit:
         sample = self.sample
         if not sample.moved.size:
             return self._innovations
+        if self.noise == WHITE:  # then only the winsorized values differ
+            at = np.setdiff1d(sample.moved, sample.wild)
+            raw = self._innovations.copy()
+            raw[at] += (sample.values[at] - sample.winsorized[at]) * sample.root[at]
+            return raw
         taken = self.noise.whiten((sample.cleaned() - sample.winsorized)[None])[0]
         return np.asarray(self._innovations + taken * sample.root)
 
@@ -300,5 +323,8 @@ def _fixed_scores(n: int, rules: Rules) -> Floats:
 
 def best_noise(sample: Sample, mean: Floats | float, rules: Rules) -> Arma:
     """Return the member of the grid that suits the residuals about `mean` best."""
+    is_long = sample.winsorized.size > PIECE and sample.weight is None
+    if is_long and is_plainly_white(sample.winsorized - mean):
+        return WHITE  # which spares a transform
     members = arma_grid(sample.winsorized.size, rules.correlated).members
     return Arma(*members[noise_scores(sample, mean, rules).argmin()].tolist())

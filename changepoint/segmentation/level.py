@@ -146,18 +146,21 @@ def level_of(model: Model, exposure: Floats | None) -> Level:
         base += fit.noise.slow_part(sample.winsorized - fit.mean)
         variance = fit.variance
 
-    edges = np.array([0, *(step.at + step.width // 2 for step in steps), fit.n])
+    edges = np.array([0, *(at + width // 2 for at, _, width in steps), fit.n])
     counted = np.ones(fit.n) if exposure is None else exposure.copy()
     counted[outliers] *= SMALLEST_SIGMA**4  # not zero: a segment may hold nothing else
-    searched = sample.winsorized - base
-    jumps = with_intervals(Sums.of(searched, sample.weight), edges, variance)
-    for row, (at, _, width) in zip(jumps, steps, strict=True):
+    is_flat = not is_walk and not model.trend.slopes.any()
+    searched = sample.winsorized if is_flat else sample.winsorized - base
+    sums = sample.sums if is_flat else Sums.of(searched, sample.weight)
+    jumps = with_intervals(sums, edges, variance)
+    for j, (at, _, width) in enumerate(steps):
         if width > 1:
             counted[at : at + width - 1] = 0
-            row[1:] = min(row[1], at), max(row[2], at + width - 1)
+            jumps[j, 1:] = min(jumps[j, 1], at), max(jumps[j, 2], at + width - 1)
     values = searched if is_walk else sample.values - base
     values[outliers] = searched[outliers]
-    totals = np.add.reduceat(counted * values, edges[:-1])
+    values *= counted
+    totals = np.add.reduceat(values, edges[:-1])
     means = totals / np.add.reduceat(counted, edges[:-1])
     base += means.repeat(np.diff(edges))
     return Level(base, jumps, means, model.trend, is_walk, outliers)

@@ -67,31 +67,16 @@ def held_fit(
     return fit
 
 
-def _held_again(
-    last: Fit | None,
-    sample: Sample,
-    rules: Rules,
-    terms: tuple[Term, ...],
-    mean: Floats,
-) -> Fit:
-    """Score a mean. White noise stays white if the residuals are all but the `last`."""
-    if last is not None and last.noise == WHITE:
-        fit = Fit(sample, rules, (), WHITE, terms, mean)
-        if fit.squares < (1 + NEGLIGIBLE**3) * last.squares:
-            return fit
-    return held_fit(sample, rules, terms, mean)
-
-
 def _thinned(sample: Sample, rules: Rules, trend: Trend) -> Model:
     """Propose steps about a trend, and drop them in batches while the score falls."""
     line, sums = about_trend(sample, trend)
     edges = proposals(sample, sums, rules)
-    best = fit = None
+    best = None
     hurdle = 1.0
     for turn in itertools.count(1):
         mean = sums.means(edges).repeat(np.diff(edges))
         mean += line
-        fit = _held_again(fit, sample, rules, trend.terms() + steps_at(edges), mean)
+        fit = held_fit(sample, rules, (), mean)
         sigma = math.sqrt(fit.variance * fit.noise.variance)
         noise = Noise(sigma, fit.noise.persistence, discount_of(fit))
         count = edges.size - 2
@@ -101,6 +86,7 @@ def _thinned(sample: Sample, rules: Rules, trend: Trend) -> Model:
         kept = settle(sums, edges, noise, penalty, rules.min_size)
         all_pay = kept.size == edges.size
         if all_pay:
+            fit = fit.holding(trend.terms() + steps_at(edges))
             if best is None or fit.score < best.score:
                 best = fit
             hopeless = fit.score > best.score + constants.HOPELESS * rules.penalty

@@ -120,7 +120,9 @@ def _uneven_spread(fit: Fit, data: Data) -> Spread | None:
     # A knot that only loud noise made has taken up about its penalty in squares.
     absorbed = np.zeros(fit.n)
     absorbed[[term.at for term in fit.terms + fit.held]] = fit.rules.penalty
-    innovations = fit.raw_innovations() / sample.root
+    innovations = fit.raw_innovations()
+    if sample.weight is not None:
+        innovations = innovations / sample.root
     return uneven_spread(innovations, absorbed, data.tied)
 
 
@@ -149,8 +151,10 @@ def _even_spread(fit: Fit, level: Level) -> Spread:
     if level.wanders:
         residuals = fit.raw_innovations()
     else:
-        residuals = (sample.values - level.fitted) * sample.root
-    residuals = np.delete(residuals, level.outliers)
+        residuals = sample.values - level.fitted
+        residuals *= sample.root
+    if level.outliers.size:
+        residuals = np.delete(residuals, level.outliers)
     dof = max(residuals.size - len(level.jumps) - len(level.trend.terms()) - 1, 1)
     size = math.sqrt(residuals @ residuals / dof)
     return Spread(np.array([0, fit.n]), np.array([size]))

@@ -66,11 +66,13 @@ def _edges(sizes: Floats, min_size: int, alpha: float) -> Integers:
     return np.unique(np.concatenate([edges, *inner]))
 
 
-def _cell_sizes(sizes: Floats) -> tuple[Floats, int]:
+def _cell_sizes(innovations: Floats, least: float) -> tuple[Floats, int]:
     """Return the mean of some sizes in each cell of equal width, and that width."""
-    width = -(-sizes.size // MOST_CELLS)
-    cells = sizes[: sizes.size // width * width].reshape(-1, width)
-    means = cells[:, :SEEN_A_CELL].mean(axis=1).clip(SMALLEST_SIGMA)
+    n = innovations.size
+    width = -(-n // MOST_CELLS)
+    cells = innovations[: n // width * width].reshape(-1, width)
+    sizes = np.maximum(np.abs(cells[:, :SEEN_A_CELL]), least)
+    means = sizes.mean(axis=1).clip(SMALLEST_SIGMA)
     # Rounding must not rank values that are equal.
     return means.astype(np.float32).astype(np.float64), width
 
@@ -103,11 +105,9 @@ def uneven_spread(
         return None
     if lag_one(innovations[sample_blocks(innovations.size)]).mean() > MISFIT:
         return None
-    sizes = np.abs(innovations)
-    if is_coarse(tied):
-        # Ties differ only by what was fitted to them, which must not rank them.
-        sizes = np.maximum(sizes, root_mean_square(sizes) / 2)
-    cells, width = _cell_sizes(sizes)
+    # Ties differ only by what was fitted to them, which must not rank them.
+    least = root_mean_square(innovations) / 2 if is_coarse(tied) else 0.0
+    cells, width = _cell_sizes(innovations, least)
     edges = _edges(cells, max(-(-SHORTEST // width), 2), 2 * SHARE) * width
     if edges.size == 2:
         return None

@@ -6,8 +6,8 @@ from support import noise, step
 
 from changepoint import segment
 from changepoint.segmentation import model_selection
-from changepoint.segmentation.arma import WHITE
-from changepoint.segmentation.fit import Fit
+from changepoint.segmentation.arma import WHITE, is_plainly_white
+from changepoint.segmentation.fit import Fit, noise_scores
 from changepoint.segmentation.score import Rules
 from changepoint.segmentation.spikes import Sample
 
@@ -60,3 +60,13 @@ def test_one_mean_in_white_noise_needs_no_matrix(weight, monkeypatch):
     assert quick.score == pytest.approx(slow.score)
     assert quick.mean == pytest.approx(slow.mean)
     assert quick.exchanges.added == pytest.approx(slow.exchanges.added)
+
+
+@pytest.mark.parametrize("rho, size", [(0, 0), (0.05, 0), (0, 0.002)])
+def test_noise_that_is_called_plainly_white_is_white_on_the_grid(rho, size):
+    n = 50_000
+    x = noise(0, n + 1)
+    x = x[1:] + rho * x[:-1] + size * noise(1, n).cumsum()
+    sample = Sample.unaltered(x, np.arange(float(n)), None)
+    scores = noise_scores(sample, 0.0, Rules(0.05, 16.0, 3, True))
+    assert is_plainly_white(x) == (scores.argmin() == 0) == (rho == size == 0)
