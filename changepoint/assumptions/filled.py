@@ -66,7 +66,7 @@ def filled_stretches(x: Floats) -> list[Stretch]:
     last_digit = moves.min(where=moves > 0, initial=np.inf)
     tolerance = 1.5 * last_digit + ROUNDING * abs(x[0])
     straight = np.abs(turns, out=moves[1:]) <= tolerance
-    if not SHORTEST - 2 <= np.count_nonzero(straight) < turns.size - SHORTEST:
+    if bytes([True] * (SHORTEST - 2)) not in straight.tobytes():  # the usual case
         return []
     runs = _runs(straight, SHORTEST - 2)
     if 2 * np.diff(runs).sum() > x.size:

@@ -23,15 +23,6 @@ def leave_out_unexposed(batch: Batch, exposure: Floats, least: int) -> int:
     return count
 
 
-def unexposed_notes(count: int) -> tuple[Note, ...]:
-    """Return the note about so many observations with no exposure."""
-    if not count:
-        return ()
-    where = prose.counted(count, "value")
-    text = f"The exposure is missing or 0 for {where}, so x counts as missing there."
-    return (Note(text, "missing-exposure"),)
-
-
 def designs_of(batch: Batch, regressors: Regressors, least: int) -> DesignCache:
     """Leave out the positions that lack a covariate, and build designs on the rest."""
     used = regressors.complete

@@ -18,6 +18,7 @@ from changepoint.detection.together import JointShiftTest, joint_test
 from changepoint.inputs import arguments
 from changepoint.inputs.choices import Alternative, FamilyName, NoiseName
 from changepoint.inputs.chunks import Chunks
+from changepoint.inputs.exposure import unexposed_notes
 from changepoint.inputs.given_date import given_index
 from changepoint.inputs.regressors import check_model, requested
 from changepoint.joint.panel import panel_of, refuse
@@ -226,7 +227,7 @@ def shift_test(
 
     answers = answer(Question(method, setting, nan_policy, regressors, given), chunks)
 
-    notes = batch.notes + left_out.unexposed_notes(answers.unexposed) + answers.notes
+    notes = batch.notes + unexposed_notes(answers.unexposed) + answers.notes
     notes += left_out.missing_notes(answers, nan_policy) + answers.diagnostics
     found, label = answers.index_and_label(batch)
     return ShiftTest(

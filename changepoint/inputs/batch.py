@@ -15,6 +15,7 @@ from changepoint.inputs.occasions import Occasions, Pooled
 from changepoint.inputs.one_series import (
     labelled_array_of,
     observed_positions,
+    reject_infinity,
     series_of,
 )
 from changepoint.inputs.precision import measured
@@ -124,13 +125,7 @@ class Batch:
         return self._window or Window.of_all(self.table.values.shape)
 
     def _reject_infinity(self) -> None:
-        infinite = np.isinf(self.table.values)
-        if infinite.any():
-            where = np.argwhere(infinite)[0] + [start for start, _ in self.window.spans]
-            raise ValueError(
-                f"x{where.tolist()} is infinite. Correct it, or replace it with NaN to "
-                "leave it out."
-            )
+        reject_infinity(self.table.values, [start for start, _ in self.window.spans])
 
     def _measure_from_origins(self, mean: Any) -> None:
         self._reject_infinity()

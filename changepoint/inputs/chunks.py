@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from changepoint.inputs.batch import Batch, Window
 from changepoint.inputs.containers import Axis, LabelledArray, lazy_table
-from changepoint.inputs.exposure import _aligned_with, _is_column, _wrong_shape
+from changepoint.inputs.exposure import aligned_with, is_column, wrong_shape
 from changepoint.inputs.one_series import labelled_argument
 from changepoint.inputs.values import as_numbers
 from changepoint.note import Note
@@ -60,14 +60,14 @@ class Chunks:
         table = lazy_table(self._exposure)
         table = table or labelled_argument("exposure", self._exposure)
         shape = table.values.shape
-        if shape != self._data.shape and _is_column(table):
+        if shape != self._data.shape and is_column(table):
             sizes = as_numbers(table.values, "exposure").values
             column = sizes.ravel() if shape else sizes
             self._exposure = LabelledArray(column, None, table.axes[:1])
             return
-        sizes = _aligned_with(self.batch.table, table)
+        sizes = aligned_with(self.batch.table, table)
         if sizes.shape != self._data.shape:
-            raise _wrong_shape(self.batch.length, shape, True)
+            raise wrong_shape(self.batch.length, shape, True)
         lazy_sizes = sys.modules["dask.array"].asanyarray(sizes)
         self._own_exposures = lazy_sizes.rechunk(self._data.chunks)
         self._exposure = None

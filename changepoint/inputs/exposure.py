@@ -41,12 +41,12 @@ def checked_exposure(
     if not sizes.ndim:
         sizes = np.full(n, sizes)
     elif values.ndim == 1 or sizes.shape != values.shape:
-        if _is_column(table):
+        if is_column(table):
             sizes = sizes.ravel()[
                 matching_rows("exposure", table.axes[0].labels, labels)
             ]
         if sizes.shape != (n,):
-            raise _wrong_shape(n, table.values.shape, values.ndim > 1)
+            raise wrong_shape(n, table.values.shape, values.ndim > 1)
     _check_counts(sizes, values)
     if family_name == "bernoulli":
         _check_trials(sizes, values)
@@ -59,11 +59,11 @@ def batch_exposure(exposure: Any, family_name: str, batch: Batch) -> Floats | No
     if exposure is None:
         return None
     table = labelled_argument("exposure", exposure)
-    whole = table.values.shape == batch.table.values.shape or not _is_column(table)
+    whole = table.values.shape == batch.table.values.shape or not is_column(table)
     if batch.shape and table.values.ndim and whole:
-        sizes = _aligned_with(batch.table, table)
+        sizes = aligned_with(batch.table, table)
         if sizes.shape != batch.table.values.shape:
-            raise _wrong_shape(batch.length, table.values.shape, True)
+            raise wrong_shape(batch.length, table.values.shape, True)
         rows = batch.as_rows(sizes)
         exposure = rows[0] if len(rows) == 1 else rows
     values = np.asarray(batch.rows, np.float64)
@@ -72,11 +72,12 @@ def batch_exposure(exposure: Any, family_name: str, batch: Batch) -> Floats | No
     return checked_exposure(exposure, family_name, values, batch.labels)
 
 
-def _is_column(table: LabelledArray) -> bool:
+def is_column(table: LabelledArray) -> bool:
+    """Tell whether a table holds one series."""
     return table.values.shape[1:] in ((), (1,))
 
 
-def _aligned_with(x: LabelledArray, exposure: LabelledArray) -> NDArray[Any]:
+def aligned_with(x: LabelledArray, exposure: LabelledArray) -> NDArray[Any]:
     """Put the axes of an exposure, and the labels along each, in the order of x's."""
     sizes, axes = exposure.values, exposure.axes
     if len(axes) != len(x.axes):
@@ -92,7 +93,8 @@ def _aligned_with(x: LabelledArray, exposure: LabelledArray) -> NDArray[Any]:
     return sizes
 
 
-def _wrong_shape(n: int, shape: tuple[int, ...], several: bool) -> ValueError:
+def wrong_shape(n: int, shape: tuple[int, ...], several: bool) -> ValueError:
+    """Return the error for an exposure that does not fit x."""
     allowed = f"one number, or one for each of the {n:,} positions of x"
     if several:
         allowed += ", or the shape of x"
@@ -162,9 +164,15 @@ def exposure_notes(exposure: Floats | None, values: Floats) -> tuple[Note, ...]:
     """Return the note about values that a checked exposure leaves out, if any."""
     if exposure is None:
         return ()
-    left_out = int(np.count_nonzero(np.isnan(exposure) & ~np.isnan(values)))
-    if not left_out:
+    return unexposed_notes(
+        int(np.count_nonzero(np.isnan(exposure) & ~np.isnan(values)))
+    )
+
+
+def unexposed_notes(count: int) -> tuple[Note, ...]:
+    """Return the note about so many observations with no exposure."""
+    if not count:
         return ()
-    where = prose.counted(left_out, "value")
+    where = prose.counted(count, "value")
     text = f"The exposure is missing or 0 for {where}, so x counts as missing there."
     return (Note(text, "missing-exposure"),)

@@ -29,12 +29,13 @@ def as_floats(x: Any, name: str = "x") -> Floats:
     return np.asarray(as_numbers(x, name).values, dtype=np.float64)
 
 
-def reject_infinity(values: NDArray[Any]) -> None:
-    """Raise if any value is infinite."""
+def reject_infinity(values: NDArray[Any], corner: list[int] | int = 0) -> None:
+    """Raise if any value is infinite. They may be a chunk of x, from this `corner`."""
     infinite = np.isinf(values)
     if np.count_nonzero(infinite):
+        where = np.argwhere(infinite)[0] + corner
         raise ValueError(
-            f"x{np.argwhere(infinite)[0].tolist()} is infinite. Correct it, or replace "
+            f"x{where.tolist()} is infinite. Correct it, or replace "
             "it with NaN to leave it out."
         )
 
