@@ -124,7 +124,9 @@ def _is_plainly_flat(empty: Fit, stairs: Fit) -> bool:
     sample = empty.sample
     rules = empty.rules
     is_white = empty.noise.persistence < max(2 * NEGLIGIBLE, empty.n**-0.5)
-    if not is_white or sample.moved.size or sample.weight is not None:
+    from_an_end = np.minimum(sample.moved, empty.n - 1 - sample.moved)
+    ends_oddly = np.any(from_an_end < rules.min_size)  # too briefly to be proposed
+    if not is_white or ends_oddly or sample.weight is not None:
         return False
     values = sample.winsorized - sample.winsorized.sum() / empty.n
     times = sample.times - sample.times.sum() / empty.n
