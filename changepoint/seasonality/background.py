@@ -96,16 +96,21 @@ def misfit(x: Floats) -> float:
 
 def regress(columns: list[Floats], y: Floats) -> tuple[Floats, Floats]:
     """Fit by generalised least squares. Return coefficients and their variances."""
-    design = np.array([cosines(column) for column in columns])
+    design = np.empty((len(columns), y.size - 1))
+    for row, column in zip(design, columns, strict=True):
+        row[:] = cosines(column)
     target = cosines(y)
     backgrounds = family(y.size, target.size, False)
     # The first fit is to the differences, which no moving level can mislead.
     weights = np.sin(np.pi / 2 * np.arange(1, y.size) / y.size) ** 2
     for _ in range(3):
-        weighted = design * weights
-        inverse = np.linalg.pinv(weighted @ design.T, 1e-11)
-        coefficients = inverse @ (weighted @ target)
-        power = (target - coefficients @ design) ** 2
+        normal = np.array([design @ (row * weights) for row in design])
+        inverse = np.linalg.pinv(normal, 1e-11)
+        coefficients = inverse @ (design @ (target * weights))
+        power = coefficients @ design
+        power -= target
+        power *= power
         variance = power @ weights / power.size + TINY
         weights = backgrounds.likeliest(power)
+        del power  # a long series has few arrays to spare
     return coefficients, variance * inverse.diagonal()

@@ -45,28 +45,36 @@ class _Plan(NamedTuple):
     critical: Floats  # for each sum
 
 
+@functools.lru_cache(32)
+def _recurring(
+    periods: tuple[float, ...], turns: int, span: float
+) -> tuple[float, ...]:
+    return tuple(float(p) for p in sorted(periods) if math.floor(turns * p) <= span)
+
+
 def customary_periods(clock: TimeAxis) -> tuple[float, ...]:
     """Return the calendar's periods that recur, or with no dates the common ones."""
     dated = clock.cycles or clock.unit
     periods = clock.periods if dated else CUSTOMARY
     turns = FEWEST_KNOWN_TURNS if dated else FEWEST_TURNS
     if is_even(clock.times):
-        size = clock.times.size
-        return tuple(float(p) for p in sorted(periods) if math.floor(turns * p) <= size)
+        return _recurring(periods, turns, clock.times.size)
     gaps = np.diff(np.sort(clock.times))
     span = gaps.sum() + 1
     gaps = gaps[gaps > 1]
-    found = []
-    for period in sorted(periods):
-        needed = math.floor(turns * period)
-        # A gap counts for half a turn at most.
-        if needed <= span and needed <= span - (gaps - period / 2).clip(0).sum():
-            found.append(float(period))
-    return tuple(found)
+    # A gap counts for half a turn at most.
+    return tuple(
+        p
+        for p in _recurring(periods, turns, span)
+        if math.floor(turns * p) <= span - (gaps - p / 2).clip(0).sum()
+    )
 
 
-def _customary(periods: tuple[float, ...]) -> list[Candidate]:
-    return [Candidate(p, FALSE_CYCLES / len(periods), "customary") for p in periods]
+@functools.lru_cache(32)
+def _customary(periods: tuple[float, ...]) -> tuple[Candidate, ...]:
+    return tuple(
+        Candidate(p, FALSE_CYCLES / len(periods), "customary") for p in periods
+    )
 
 
 def _wave_alpha(n: int, overall: float) -> float:
@@ -153,7 +161,7 @@ def candidates(x: Floats, clock: TimeAxis) -> list[Candidate]:
         found = [one for one in _customary(customary) if one.period in slow]
     else:
         # Filling the gaps may blur a cycle, so every customary period gets its test.
-        found = _customary(customary)
+        found = list(_customary(customary))
         span = int(np.ptp(clock.times)) + 1
         if not SHORTEST <= span <= SPARSEST * x.size:
             return found

@@ -36,11 +36,17 @@ class Cycle:
         return min(2 * self.harmonics, int(np.count_nonzero(self.counts)) - 1)
 
     @functools.cached_property
-    def _moments(self) -> Any:
-        """The first column of the normal equations, whose matrix is Toeplitz."""
+    def _factor(self) -> Any:
+        """Cholesky's factor for harmonics -k to k, whose normal matrix is Toeplitz."""
         moments = analysis(self.counts, 2 * self.harmonics)
         moments[0] *= 1 + RIDGE
-        return moments
+        orders = np.arange(moments.size)
+        lower = moments[orders[:, None] - orders]  # the upper half is not read
+        return scipy.linalg.lapack.zpotrf(lower, lower=True)[0]
+
+    def slip(self, period: float) -> float:
+        """Return the turns that another period gains or loses, over the series."""
+        return abs(self.period / period - 1) * self.turns
 
     def refinements(self) -> list["Cycle"]:
         """Return the cycle with 1, 2, 4, ... harmonics, as far as the data allow."""
@@ -71,7 +77,7 @@ class Cycle:
         k = self.harmonics
         products = analysis(sums, k)
         products = np.concatenate([products[:0:-1].conj(), products])  # from -k to k
-        waves = scipy.linalg.solve_toeplitz(self._moments, products, False)[k:]
+        waves = scipy.linalg.lapack.zpotrs(self._factor, products, lower=True)[0][k:]
         waves[0] = 0
         return synthesis(waves, size)
 

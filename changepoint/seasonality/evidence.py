@@ -124,7 +124,7 @@ def measured(
     best = tuned(x, pattern, clock, rough)
     nearest = sorted(customary, key=lambda p: abs(p - best.period))[:1]
     for period in dict.fromkeys([*nearest, float(round(best.period))]):
-        if abs(rough.period / period - 1) * rough.turns < 1:
+        if rough.slip(period) < 1:
             simple = cycle_of(clock, period, rough.harmonics)
             ratio = _left(x, pattern, simple) / _left(x, pattern, best)
             if x.size * math.log(ratio) < ROUNDING:

@@ -13,6 +13,7 @@ from changepoint.seasonality.background import detrended, misfit
 from changepoint.seasonality.candidates import (
     FALSE_CYCLES,
     FEWEST_TURNS,
+    PADDING,
     SHORTEST,
     Candidate,
     candidates,
@@ -41,7 +42,8 @@ FLANK = 1.5  # turns in the whole series: a wave so near a harmonic is part of i
 class _Passed(NamedTuple):
     score: float  # the log of the p-value over that allowed
     cycle: Cycle
-    pattern: Floats  # the series less its level
+    values: Floats  # in which it was found
+    pattern: Floats  # those values less their level
 
 
 def _is_echo(period: float, cycles: list[Cycle]) -> bool:
@@ -79,7 +81,7 @@ def _tested(
     if evidence.matters(pattern, cycle) and evidence.phase_holds(
         pattern, cycle, customary
     ):
-        return _Passed(bonferroni - math.log(one.alpha), cycle, pattern)
+        return _Passed(bonferroni - math.log(one.alpha), cycle, x, pattern)
     return None
 
 
@@ -87,7 +89,7 @@ def _settled(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
     """Take the calendar's period if it keeps within half a turn; else measure it."""
     customary = customary_periods(clock)
     for period in sorted(set(customary) & set(clock.periods)):
-        if abs(cycle.period / period - 1) * cycle.turns < 1 / 2:
+        if cycle.slip(period) < 1 / 2:
             return cycle_of(clock, period, cycle.harmonics)
     smooth = replace(cycle, harmonics=min(cycle.harmonics, FEW_HARMONICS))
     measured = evidence.measured(x, clock, smooth, customary)
@@ -132,20 +134,28 @@ def _whole(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
     return best
 
 
-def _surest(
+def _refined(passed: _Passed, clock: TimeAxis) -> Cycle:
+    """Give a cycle that has passed its true period."""
+    cycle = _fundamental(passed.pattern, clock, passed.cycle)
+    return _whole(passed.values, clock, _settled(passed.values, clock, cycle))
+
+
+def _best(
     x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float, any_period: bool
-) -> Cycle | None:
+) -> _Passed | None:
     proposed = [c for c in candidates(x, clock) if _is_new(c.period, clock, taken)]
     wanted = any(any_period or one.kind == "customary" for one in proposed)
     if not wanted or np.ptp(detrended(x)) < EXACT:
         return None
-    tested = (_tested(x, clock, one, caution) for one in proposed)
-    best = min(filter(None, tested), key=lambda one: one.score, default=None)
-    if best is None:
-        return None
-    cycle = _settled(x, clock, _fundamental(best.pattern, clock, best.cycle))
-    cycle = _whole(x, clock, cycle)
-    return cycle if _is_new(cycle.period, clock, taken) else None
+    passed: list[_Passed] = []
+    for one in proposed:
+        if one.kind == "wave" and any(
+            p.cycle.slip(one.period) < 1 / PADDING for p in passed
+        ):
+            continue  # it is the same peak of the periodogram
+        if tested := _tested(x, clock, one, caution):
+            passed.append(tested)
+    return min(passed, key=lambda one: one.score, default=None)
 
 
 def _roughness(x: Floats) -> float:
@@ -155,13 +165,13 @@ def _roughness(x: Floats) -> float:
     return float(moves @ moves)
 
 
-def surest_cycle(
+def _surest(
     x: Floats,
     clock: TimeAxis,
     taken: list[Cycle],
     caution: float = 1,
     any_period: bool = True,
-) -> Cycle | None:
+) -> _Passed | None:
     """Return the cycle that most surely stands out, besides those already taken.
 
     False cycles are made `caution` times rarer than usual. Without `any_period`, the
@@ -170,11 +180,11 @@ def surest_cycle(
     if x.size < SHORTEST:
         return None
     tame, jumps = split(without_bursts(x))
-    found = _surest(tame, clock, taken, caution, any_period)
+    found = _best(tame, clock, taken, caution, any_period)
     spiky = np.subtract(x, jumps, out=jumps)
     if found is None and _roughness(spiky) > 2 * _roughness(tame):
         # The spikes may be the cycle.
-        return _surest(spiky, clock, taken, caution, any_period)
+        return _best(spiky, clock, taken, caution, any_period)
     return found
 
 
@@ -184,8 +194,9 @@ def plain_period(x: Floats, labels: Any, positions: Integers | None) -> float | 
     at = np.arange(x.size) if positions is None else positions[: x.size]
     clock = time_axis_of(labels, at[-1] + 1 if labels is None else len(labels))
     origin, scale = series_scale(x)
-    cycle = surest_cycle((x - origin) / scale, clock.at(at), [], PLAIN)
-    return None if cycle is None else cycle.period
+    clock = clock.at(at)
+    passed = _surest((x - origin) / scale, clock, [], PLAIN)
+    return None if passed is None else _refined(passed, clock).period
 
 
 def _joined(cycles: tuple[Cycle, ...], new: Cycle, clock: TimeAxis) -> list[Cycle]:
@@ -194,32 +205,53 @@ def _joined(cycles: tuple[Cycle, ...], new: Cycle, clock: TimeAxis) -> list[Cycl
     return [*(old for old in cycles if _is_new(old.period, clock, smooth)), new]
 
 
+def _noise(rest: Floats, cycle: Cycle) -> Floats:
+    noise = winsorized(rest)
+    noise -= cycle.level(noise)
+    return noise
+
+
+def _plain_steps(x: Floats, clock: TimeAxis, cycle: Cycle) -> Floats | None:
+    """Return the fit of a cycle that is steps even before its period is measured."""
+    slips = map(cycle.slip, customary_periods(clock))
+    if cycle.harmonics <= FEW_HARMONICS or min(slips, default=1) < 1:
+        return None  # it is not sharp, or it may yet prove to be customary
+    own = cycle.fit(cycle.pattern(x))
+    return own if are_steps(x, _noise(x - own, cycle) + own, cycle, False) else None
+
+
 def _cycles_and_steps(
     x: Floats, clock: TimeAxis, terms: Terms, any_period: bool = True
 ) -> tuple[Terms, list[float]]:
     """Add cycles for as long as any is found. List the periods that are only steps."""
-    steps: list[float] = []
+    steps: list[Cycle] = []
     rest = _rest(x, terms)
     for _ in range(MOST_CYCLES):
-        cycle = surest_cycle(rest, clock, list(terms.cycles), any_period=any_period)
-        if cycle is None:
+        taken = [*terms.cycles, *steps]
+        odd = any_period and not steps  # after steps, an odd period would be their echo
+        passed = _surest(rest, clock, taken, any_period=odd)
+        if passed is None:
             break
+        own = _plain_steps(rest, clock, passed.cycle) if odd else None
+        if own is not None:
+            steps.append(passed.cycle)
+            x, rest = x - own, rest - own
+            continue
+        cycle = _refined(passed, clock)
         customary = cycle.period in customary_periods(clock)
-        if not (any_period or customary):
+        if not (odd or customary) or not _is_new(cycle.period, clock, taken):
             break
         terms = first_fit(x, _joined(terms.cycles, cycle, clock), terms.covariates)
         rest = x - terms.total()
         j = [one.period for one in terms.cycles].index(cycle.period)
         cycle = terms.cycles[j]
         own = terms.shapes[j][cycle.phases]
-        noise = winsorized(rest)
-        noise -= cycle.level(noise)
+        noise = _noise(rest, cycle)
         if are_steps(rest + own, noise + own, cycle, customary):
-            steps.append(cycle.period)
-            any_period = False  # an odd one would be an echo of the steps
+            steps.append(cycle)
         if noise.std() < RESOLVED * own.std():
             break
-    return terms, steps
+    return terms, [cycle.period for cycle in steps]
 
 
 def _rest(x: Floats, terms: Terms) -> Floats:

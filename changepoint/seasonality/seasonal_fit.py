@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from changepoint.models.noise import sample_blocks
 from changepoint.seasonality.background import regress
 from changepoint.seasonality.cycle import FINE, Cycle
 from changepoint.seasonality.evidence import best_shape, shapes
@@ -99,11 +100,14 @@ def _with_gain(terms: Terms, left: Floats, level: Floats) -> Terms:
 
 
 def _with_shapes(terms: Terms, left: Floats, choose: bool) -> Terms:
-    """Fit each cycle to what the others leave, and `choose` its harmonics again."""
+    """Fit each cycle to what the others leave, and `choose` its harmonics again.
+
+    What is `left` is brought up to date, as if the season had its usual size.
+    """
     cycles = []
     fitted = []
     for cycle, shape in zip(terms.cycles, terms.shapes, strict=True):
-        left = left + shape[cycle.phases]
+        left += shape[cycle.phases]
         cycles.append(best_shape(shapes(left, cycle), left.size) if choose else cycle)
         fitted.append(cycles[-1].shape(left))
         left -= fitted[-1][cycle.phases]
@@ -124,12 +128,13 @@ def _improved(x: Floats, terms: Terms, level: Floats | None, choose: bool) -> Te
             left -= smooth
             # In a shorter mean, loud noise would raise the level along with itself.
             level += terms.cycles[-1].level(smooth, 3)
+            del smooth  # a long series has few arrays to spare
     if not terms.cycles:
         return terms
-    before = terms.total()
+    before = terms
     terms = _with_shapes(terms, left, choose)
-    left += before - terms.total()
-    del before
+    if terms.gain is not None:
+        left += (terms.gain - 1) * (before.pattern() - terms.pattern())
     return _with_gain(terms, left, level)
 
 
@@ -139,10 +144,12 @@ def refit(x: Floats, terms: Terms, level: Floats | None = None) -> Terms:
         last = terms
         terms = _improved(x, terms, level, choose=turn < 2 and level is None)
         total = terms.total()
-        noise = np.median(np.abs(np.diff(x - total)))
+        sample = sample_blocks(x.size)
+        noise = np.median(np.abs(np.diff(x[sample] - total[sample])))
         total -= last.total()
         if total.std() < max(noise / 100, EXACT / 1000):
             break
+        del total
     return terms
 
 
