@@ -2,190 +2,40 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from changepoint.inputs.time_axis import TimeAxis, time_axis_of
 from changepoint.models.noise import series_scale
 from changepoint.seasonality import evidence, views
-from changepoint.seasonality.background import detrended, misfit
+from changepoint.seasonality.background import misfit
 from changepoint.seasonality.candidates import (
     FALSE_CYCLES,
-    FEWEST_TURNS,
-    PADDING,
-    SHORTEST,
-    Candidate,
-    candidates,
     customary_periods,
 )
 from changepoint.seasonality.cycle import (
     FEW_HARMONICS,
-    MOST_HARMONICS,
     RESOLVED,
     Cycle,
     cycle_of,
 )
 from changepoint.seasonality.regular_steps import are_steps
 from changepoint.seasonality.seasonal_fit import Terms, first_fit
-from changepoint.seasonality.winsorize import EXACT, split, winsorized, without_bursts
+from changepoint.seasonality.surest_cycle import (
+    fundamental,
+    is_new,
+    lengthened,
+    refined,
+    settled,
+    surest,
+)
+from changepoint.seasonality.winsorize import winsorized
 from changepoint.series import Floats, Integers
 
 MOST_CYCLES = 5
 PLAIN = 100  # times rarer in noise: a cycle that is worth a warning
 GLANCE = 2**14  # values that are searched for such a cycle
-LONGEST_MULTIPLE = 12  # of the period first found, that is tried for the true one
-MOSTLY = 3 / 4  # of the variance. Every second harmonic of a spike has a half
-FLANK = 1.5  # turns in the whole series: a wave so near a harmonic is part of it
-
-
-class _Passed(NamedTuple):
-    score: float  # the log of the p-value over that allowed
-    cycle: Cycle
-    values: Floats  # in which it was found
-    pattern: Floats  # those values less their level
-
-
-def _is_echo(period: float, cycles: list[Cycle]) -> bool:
-    """Tell whether a period is a harmonic of one of these cycles, or on its flank."""
-    for cycle in cycles:
-        order = cycle.period / period
-        slip = abs(order - round(order)) * cycle.turns
-        if 1 <= round(order) <= cycle.harmonics and slip < FLANK:
-            return True
-    return False
-
-
-def _is_new(period: float, clock: TimeAxis, taken: list[Cycle]) -> bool:
-    if period in clock.periods:
-        return all(period != cycle.period for cycle in taken)
-    return not _is_echo(period, taken)
-
-
-def _tested(
-    x: Floats, clock: TimeAxis, one: Candidate, caution: float
-) -> _Passed | None:
-    """Return the cycle, if it is significant, matters, and keeps its phase."""
-    cycle = cycle_of(clock, one.period)
-    if one.kind == "wave":
-        cycle = evidence.measured(x, clock, cycle, ())
-    misfits = evidence.shapes(x, cycle)
-    logs = evidence.log_pvalues(x, misfits)
-    bonferroni = min(logs) + math.log(len(logs))
-    # A wave was picked from all waves, so it must pass without its harmonics.
-    if (logs[0] if one.kind == "wave" else bonferroni) > math.log(one.alpha / caution):
-        return None
-    cycle = evidence.best_shape(misfits, x.size)
-    customary = one.kind == "customary"
-    pattern = cycle.pattern(x)
-    if evidence.matters(pattern, cycle) and evidence.phase_holds(
-        pattern, cycle, customary
-    ):
-        return _Passed(bonferroni - math.log(one.alpha), cycle, x, pattern)
-    return None
-
-
-def _settled(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
-    """Take the calendar's period if it keeps within half a turn; else measure it."""
-    customary = customary_periods(clock)
-    for period in sorted(set(customary) & set(clock.periods)):
-        if cycle.slip(period) < 1 / 2:
-            return cycle_of(clock, period, cycle.harmonics)
-    smooth = replace(cycle, harmonics=min(cycle.harmonics, FEW_HARMONICS))
-    measured = evidence.measured(x, clock, smooth, customary)
-    return cycle if measured.period == cycle.period else measured
-
-
-def _fundamental(pattern: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
-    """Shorten a cycle whose shape mostly repeats within it."""
-    power = np.abs(np.fft.rfft(cycle.shape(pattern))[: cycle.harmonics + 1]) ** 2
-    for repeats in range(cycle.harmonics, 1, -1):
-        period = cycle.period / repeats
-        # A year with two summers is still a year.
-        allowed = cycle.period not in clock.periods or period in clock.periods
-        if allowed and power[repeats::repeats].sum() > MOSTLY * power[1:].sum():
-            return cycle_of(clock, period, cycle.harmonics // repeats)
-    return cycle
-
-
-def _whole(x: Floats, clock: TimeAxis, cycle: Cycle) -> Cycle:
-    """Lengthen a cycle that is only a harmonic, as each of a sharp spike's is."""
-    if cycle.period in customary_periods(clock):
-        return cycle
-    pattern = cycle.pattern(x)
-    best = cycle
-    explained = np.var(cycle.fit(pattern))
-    most = min(LONGEST_MULTIPLE, int(cycle.turns / FEWEST_TURNS))
-    for multiple in range(2, most + 1):
-        period = cycle.period * multiple
-        if abs(period - round(period)) * cycle.turns < 1 / 2:
-            period = float(round(period))
-        longer = cycle_of(clock, period, cycle.harmonics * multiple)
-        if (
-            longer.dof < longer.counts.size - 1
-            and longer.harmonics > 2 * MOST_HARMONICS
-        ):
-            break
-        variance = np.var(longer.fit(pattern))
-        by_chance = 2 * longer.dof * pattern.var() / x.size
-        if MOSTLY * (variance - by_chance) > explained:
-            best = longer
-            explained = variance
-    return best
-
-
-def _refined(passed: _Passed, clock: TimeAxis) -> Cycle:
-    """Give a cycle that has passed its true period."""
-    cycle = _fundamental(passed.pattern, clock, passed.cycle)
-    return _whole(passed.values, clock, _settled(passed.values, clock, cycle))
-
-
-def _best(
-    x: Floats, clock: TimeAxis, taken: list[Cycle], caution: float, any_period: bool
-) -> _Passed | None:
-    proposed = [c for c in candidates(x, clock) if _is_new(c.period, clock, taken)]
-    wanted = any(any_period or one.kind == "customary" for one in proposed)
-    if not wanted or np.ptp(detrended(x)) < EXACT:
-        return None
-    passed: list[_Passed] = []
-    for one in proposed:
-        if one.kind == "wave" and any(
-            p.cycle.slip(one.period) < 1 / PADDING for p in passed
-        ):
-            continue  # it is the same peak of the periodogram
-        if tested := _tested(x, clock, one, caution):
-            passed.append(tested)
-    return min(passed, key=lambda one: one.score, default=None)
-
-
-def _roughness(x: Floats) -> float:
-    """Return the sum of squares of the moves, about their mean."""
-    moves = x[1:] - x[:-1]
-    moves -= (x[-1] - x[0]) / moves.size
-    return float(moves @ moves)
-
-
-def _surest(
-    x: Floats,
-    clock: TimeAxis,
-    taken: list[Cycle],
-    caution: float = 1,
-    any_period: bool = True,
-) -> _Passed | None:
-    """Return the cycle that most surely stands out, besides those already taken.
-
-    False cycles are made `caution` times rarer than usual. Without `any_period`, the
-    search is given up unless a customary one shows.
-    """
-    if x.size < SHORTEST:
-        return None
-    tame, jumps = split(without_bursts(x))
-    found = _best(tame, clock, taken, caution, any_period)
-    spiky = np.subtract(x, jumps, out=jumps)
-    if found is None and _roughness(spiky) > 2 * _roughness(tame):
-        # The spikes may be the cycle.
-        return _best(spiky, clock, taken, caution, any_period)
-    return found
 
 
 def plain_period(x: Floats, labels: Any, positions: Integers | None) -> float | None:
@@ -195,14 +45,8 @@ def plain_period(x: Floats, labels: Any, positions: Integers | None) -> float | 
     clock = time_axis_of(labels, at[-1] + 1 if labels is None else len(labels))
     origin, scale = series_scale(x)
     clock = clock.at(at)
-    passed = _surest((x - origin) / scale, clock, [], PLAIN)
-    return None if passed is None else _refined(passed, clock).period
-
-
-def _joined(cycles: tuple[Cycle, ...], new: Cycle, clock: TimeAxis) -> list[Cycle]:
-    """Add a cycle. If it is found after its own harmonics, it takes their place."""
-    smooth = [replace(new, harmonics=FEW_HARMONICS)]
-    return [*(old for old in cycles if _is_new(old.period, clock, smooth)), new]
+    passed = surest((x - origin) / scale, clock, [], PLAIN)
+    return None if passed is None else refined(passed, clock).period
 
 
 def _noise(rest: Floats, cycle: Cycle) -> Floats:
@@ -211,41 +55,64 @@ def _noise(rest: Floats, cycle: Cycle) -> Floats:
     return noise
 
 
-def _plain_steps(x: Floats, clock: TimeAxis, cycle: Cycle) -> Floats | None:
-    """Return the fit of a cycle that is steps even before its period is measured."""
-    slips = map(cycle.slip, customary_periods(clock))
-    if cycle.harmonics <= FEW_HARMONICS or min(slips, default=1) < 1:
-        return None  # it is not sharp, or it may yet prove to be customary
+def _added(
+    x: Floats, clock: TimeAxis, terms: Terms, new: Cycle
+) -> tuple[Terms, Cycle, Floats]:
+    """Fit one more cycle. Return all the terms, its new form, and its own part."""
+    # A cycle may be found after its own harmonics, and then takes their place.
+    smooth = [replace(new, harmonics=FEW_HARMONICS)]
+    others = [old for old in terms.cycles if is_new(old.period, clock, smooth)]
+    terms = first_fit(x, [*others, new], terms.covariates)
+    j = [one.period for one in terms.cycles].index(new.period)
+    return terms, terms.cycles[j], terms.shapes[j][new.phases]
+
+
+def _plain_steps(
+    x: Floats, clock: TimeAxis, cycle: Cycle
+) -> tuple[Cycle, Floats] | None:
+    """Return a sharp cycle and its fit, if it is steps even at its rough period."""
+    if cycle.harmonics <= FEW_HARMONICS:
+        return None
+    # The finest shape, since any spikes that were cut may be a part of it.
+    cycle = lengthened(x, clock, replace(cycle, harmonics=1)).refinements()[-1]
+    if any(cycle.slip(period) < 1 for period in customary_periods(clock)):
+        return None
     own = cycle.fit(cycle.pattern(x))
-    return own if are_steps(x, _noise(x - own, cycle) + own, cycle, False) else None
+    noise = _noise(x - own, cycle)
+    loud = 2 * own.var() > noise.var()  # a faint wave and a faint square look alike
+    return (cycle, own) if loud and are_steps(x, noise + own, cycle, False) else None
 
 
 def _cycles_and_steps(
-    x: Floats, clock: TimeAxis, terms: Terms, any_period: bool = True
+    x: Floats,
+    clock: TimeAxis,
+    terms: Terms,
+    any_period: bool = True,
+    quick: bool = False,
 ) -> tuple[Terms, list[float]]:
-    """Add cycles for as long as any is found. List the periods that are only steps."""
+    """Add cycles for as long as any is found. List the periods that are only steps.
+
+    A `quick` search sets plain steps aside without measuring or refitting them.
+    """
     steps: list[Cycle] = []
     rest = _rest(x, terms)
     for _ in range(MOST_CYCLES):
         taken = [*terms.cycles, *steps]
         odd = any_period and not steps  # after steps, an odd period would be their echo
-        passed = _surest(rest, clock, taken, any_period=odd)
+        passed = surest(rest, clock, taken, any_period=odd)
         if passed is None:
             break
-        own = _plain_steps(rest, clock, passed.cycle) if odd else None
-        if own is not None:
-            steps.append(passed.cycle)
+        if quick and odd and (plain := _plain_steps(rest, clock, passed.cycle)):
+            cycle, own = plain
+            steps.append(cycle)
             x, rest = x - own, rest - own
             continue
-        cycle = _refined(passed, clock)
+        cycle = refined(passed, clock)
         customary = cycle.period in customary_periods(clock)
-        if not (odd or customary) or not _is_new(cycle.period, clock, taken):
+        if not (odd or customary) or not is_new(cycle.period, clock, taken):
             break
-        terms = first_fit(x, _joined(terms.cycles, cycle, clock), terms.covariates)
+        terms, cycle, own = _added(x, clock, terms, cycle)
         rest = x - terms.total()
-        j = [one.period for one in terms.cycles].index(cycle.period)
-        cycle = terms.cycles[j]
-        own = terms.shapes[j][cycle.phases]
         noise = _noise(rest, cycle)
         if are_steps(rest + own, noise + own, cycle, customary):
             steps.append(cycle)
@@ -261,29 +128,32 @@ def _rest(x: Floats, terms: Terms) -> Floats:
 def _confirmed(
     x: Floats, clock: TimeAxis, period: float, harmonics: int
 ) -> Cycle | None:
-    """Return a cycle that a view has shown, if the whole series bears it out."""
+    """Return a cycle that a view has shown, if it keeps its phase in the whole series."""
     tame = winsorized(x)
-    cycle = _settled(
-        tame, clock, cycle_of(clock, period, min(harmonics, FEW_HARMONICS))
-    )
+    cycle = settled(tame, clock, cycle_of(clock, period, min(harmonics, FEW_HARMONICS)))
     shapes = [one for one in cycle.refinements() if one.harmonics <= harmonics]
     cycle = shapes[-1]
     pattern = cycle.pattern(tame)
     del tame
-    cycle = _fundamental(pattern, clock, cycle)
+    cycle = fundamental(pattern, clock, cycle)
     customary = cycle.period in customary_periods(clock)
-    holds = evidence.phase_holds(pattern, cycle, customary)
-    return cycle if holds and not are_steps(x, pattern, cycle, customary) else None
+    return cycle if evidence.phase_holds(pattern, cycle, customary) else None
 
 
 def _with_cycle(
     x: Floats, clock: TimeAxis, terms: Terms, period: float, harmonics: int
 ) -> Terms:
-    """Add a cycle that a view has shown, if it is new and is confirmed."""
+    """Add a cycle that a view has shown, unless it is false, old, or only steps."""
     cycle = _confirmed(_rest(x, terms), clock, period, harmonics)
-    if cycle is None or not _is_new(cycle.period, clock, list(terms.cycles)):
+    if cycle is None or not is_new(cycle.period, clock, list(terms.cycles)):
         return terms
-    return first_fit(x, _joined(terms.cycles, cycle, clock), terms.covariates)
+    more, cycle, own = _added(x, clock, terms, cycle)
+    rest = x - more.total()
+    pattern = _noise(rest, cycle) + own
+    rest += own
+    del own  # a long series has few arrays to spare
+    customary = cycle.period in customary_periods(clock)
+    return terms if are_steps(rest, pattern, cycle, customary) else more
 
 
 def _in_view(
@@ -291,7 +161,7 @@ def _in_view(
 ) -> tuple[list[Cycle], list[float]]:
     """Return the cycles of a view, strongest first, and the periods of its steps."""
     terms, steps = _cycles_and_steps(
-        x, clock, first_fit(x, [], x[None][:0]), any_period
+        x, clock, first_fit(x, [], x[None][:0]), any_period, quick=True
     )
     sizes = dict(zip(terms.cycles, map(np.std, terms.shapes), strict=True))
     cycles = [cycle for cycle in terms.cycles if cycle.period not in steps]

@@ -81,3 +81,12 @@ def test_no_period_is_too_long_for_the_stretch_and_too_short_for_the_blocks(n):
 
 def test_a_cycle_that_the_blocks_show_at_a_multiple_gets_its_own_period():
     assert adjusted(20.0 * (AT % 500 == 7) + noise(0, N)).periods == (500,)
+
+
+@pytest.mark.parametrize(
+    ("season", "period"),
+    [(5.0 * (AT % 307 < 153) + 15 * (AT % 307 == 0), 307), (AT % 4560 / 100, 4560)],
+    ids=["a square wave with a spike", "a saw"],
+)
+def test_a_sharp_cycle_is_not_hastily_called_steps(season, period):
+    assert adjusted(season + noise(5, N)).periods == pytest.approx([period], rel=1e-3)
