@@ -16,6 +16,7 @@ from changepoint.seasonality.candidates import (
 )
 from changepoint.seasonality.cycle import (
     FEW_HARMONICS,
+    MOST_HARMONICS,
     RESOLVED,
     Cycle,
     cycle_of,
@@ -128,7 +129,7 @@ def _rest(x: Floats, terms: Terms) -> Floats:
 def _confirmed(
     x: Floats, clock: TimeAxis, period: float, harmonics: int
 ) -> Cycle | None:
-    """Return a cycle that a view has shown, if it keeps its phase in the whole series."""
+    """Return a cycle that a view has shown, if it keeps its phase all through."""
     tame = winsorized(x)
     cycle = settled(tame, clock, cycle_of(clock, period, min(harmonics, FEW_HARMONICS)))
     shapes = [one for one in cycle.refinements() if one.harmonics <= harmonics]
@@ -138,6 +139,26 @@ def _confirmed(
     cycle = fundamental(pattern, clock, cycle)
     customary = cycle.period in customary_periods(clock)
     return cycle if evidence.phase_holds(pattern, cycle, customary) else None
+
+
+def _without_echoes(x: Floats, clock: TimeAxis, terms: Terms, period: float) -> Terms:
+    """Drop the harmonics of steps of this period, which a view takes for cycles.
+
+    The harmonic of order k has about 1 / k of the size of the first. Twice is allowed.
+    """
+    if not terms.cycles:
+        return terms
+    first = cycle_of(clock, period)
+    size = first.shape(first.pattern(x)).std()
+    steps = [replace(first, harmonics=MOST_HARMONICS)]
+    kept = [
+        cycle
+        for cycle, shape in zip(terms.cycles, terms.shapes, strict=True)
+        if is_new(cycle.period, clock, steps)
+        or shape.std() > 2 * size * cycle.period / period
+    ]
+    same = len(kept) == len(terms.cycles)
+    return terms if same else first_fit(x, kept, terms.covariates)
 
 
 def _with_cycle(
@@ -153,7 +174,9 @@ def _with_cycle(
     rest += own
     del own  # a long series has few arrays to spare
     customary = cycle.period in customary_periods(clock)
-    return terms if are_steps(rest, pattern, cycle, customary) else more
+    if are_steps(rest, pattern, cycle, customary):
+        return _without_echoes(x, clock, terms, cycle.period)
+    return more
 
 
 def _in_view(
@@ -178,7 +201,10 @@ def _search_views(x: Floats, clock: TimeAxis, terms: Terms) -> Terms:
     means, blocks, tick = views.block_means(_rest(x, terms), clock)
     # Steps that are too quick for the blocks would show there at false periods.
     any_period = all(period >= views.FEWEST_BLOCKS * tick for period in steps)
-    for cycle in _in_view(means, blocks, any_period)[0]:
+    cycles, steps = _in_view(means, blocks, any_period)
+    for period in steps:
+        terms = _without_echoes(x, clock, terms, tick * period)
+    for cycle in cycles:
         if cycle.period >= views.FEWEST_BLOCKS:
             terms = _with_cycle(x, clock, terms, tick * cycle.period, cycle.harmonics)
     return terms

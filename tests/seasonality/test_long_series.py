@@ -90,3 +90,15 @@ def test_a_cycle_that_the_blocks_show_at_a_multiple_gets_its_own_period():
 )
 def test_a_sharp_cycle_is_not_hastily_called_steps(season, period):
     assert adjusted(season + noise(5, N)).periods == pytest.approx([period], rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_harmonic_of_slow_steps_is_no_season(seed):
+    ramps = 5 * np.clip(3 * wave(40_000, 3320.76), -1, 1)
+    periods = adjusted(ramps + noise(seed, 40_000)).periods
+    assert all(period > 3000 for period in periods)
+
+
+def test_a_cycle_in_step_with_slow_steps_is_kept():
+    x = 2 * wave(N, 500) + 3 * (AT // 5000 % 2) + noise(6, N)
+    assert adjusted(x).periods == (500,)
