@@ -163,7 +163,7 @@ CONSTANTS = [
     ("evidence.STEP_LIKE", np.inf, "rain"),
     ("evidence.SWELLING", np.inf, "a faint week"),
     ("evidence.ROUNDING", 0, "a faint wave"),
-    ("find_periods.MOSTLY", 1, "two harmonics"),
+    ("surest_cycle.MOSTLY", 1, "two harmonics"),
     ("regular_steps.JITTER", -1, "uneven stairs"),
     ("regular_steps.UNEXPLAINED", 0, "uneven teeth"),
     ("winsorize.BURST", 1, "an outbreak"),
