@@ -76,7 +76,6 @@ class Fit:
         # lets a random walk, which has no mean, compete on equal terms.
         log_determinant = 2 * np.log(diagonal[:FIXED]).sum()
         self.deviance = float(self.deviance_at(self.squares) + log_determinant)
-        self.score = self._scored()
 
     @classmethod
     def in_best_noise(
@@ -99,10 +98,12 @@ class Fit:
         """Charge for the terms that made the offset."""
         other = copy.copy(self)
         other.held = held
-        other.score = other._scored()
+        vars(other).pop("score", None)
         return other
 
-    def _scored(self) -> float:
+    @functools.cached_property
+    def score(self) -> float:
+        """The deviance plus the penalties."""
         penalty = total_penalty(self.terms + self.held, self.noise, self.n, self.rules)
         return self.deviance + penalty + self._many_knots()
 
@@ -219,6 +220,8 @@ class Fit:
 
     def shrink(self) -> None:
         """Keep what describes this fit, and free what only a search needs."""
+        if self._is_bare:
+            return
         _ = self._innovations  # cached from here on
         self.offset = self.mean
         vars(self).pop("_rows", None)

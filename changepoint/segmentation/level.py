@@ -1,5 +1,7 @@
 """From the winning model to the mean at every observation, and its outliers."""
 
+import bisect
+import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +58,7 @@ def wanders(fit: Fit) -> bool:
     # Dickey and Fuller's statistic, augmented for the second lag.
     pull = fit.n * (1 - noise.phi1 - noise.phi2) / (1 + noise.phi2)
     # As in their tables, each line fitted raises the critical value by about half.
-    lines = sum(term.kind == HINGE for term in fit.terms + fit.held)
+    lines = [term.kind for term in fit.terms + fit.held].count(HINGE)
     returns = pull > constants.UNIT_ROOT * (1 + lines / 2)
     # A smooth path may return, yet stray as far as a walk does on average.
     if returns and noise.variance < fit.n / 2:
@@ -106,16 +108,12 @@ def _spikes(model: Model) -> Integers:
 
 def _without_short_ends(steps: list[Term], fit: Fit) -> tuple[list[Term], Integers]:
     """Return the steps that leave a segment at each end, and the values cut off."""
-    kept = []
-    cut_off = [NONE]
-    for step in steps:
-        if step.at < fit.rules.min_size:
-            cut_off.append(np.arange(step.at))
-        elif step.at > fit.n - fit.rules.min_size:
-            cut_off.append(np.arange(step.at, fit.n))
-        else:
-            kept.append(step)
-    return kept, np.concatenate(cut_off)
+    places = operator.attrgetter("at")
+    first = bisect.bisect_left(steps, fit.rules.min_size, key=places)
+    last = bisect.bisect_right(steps, fit.n - fit.rules.min_size, first, key=places)
+    head = np.arange(steps[first - 1].at if first else 0)
+    tail = np.arange(steps[last].at if last < len(steps) else fit.n, fit.n)
+    return steps[first:last], np.append(head, tail)
 
 
 def with_intervals(sums: Sums, edges: Integers, variance: float) -> Integers:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changepoint.models.cumulative import PIECE
 from changepoint.models.noise import difference_rho, sample_blocks
 from changepoint.models.splits import TIE
 from changepoint.segmentation import constants
@@ -55,7 +56,12 @@ def proposals(sample: Sample, sums: Sums, rules: Rules) -> Integers:
     if rules.correlated and sums.plain and not sample.coarse:
         rho = difference_rho(sample.winsorized[sample_blocks(sums.n)])
     sigma = min(rules.sigma or math.inf, 0.9 / math.sqrt(1 - rho))
-    return candidates(sums, Noise(sigma, rho), rules.penalty, rules.min_size)
+    noise = Noise(sigma, rho)
+    edges = candidates(sums, noise, rules.penalty, rules.min_size)
+    if sums.n <= PIECE:
+        return edges
+    # A trial is dear in a long series, so there each must earn its whole penalty.
+    return settle(sums, edges, noise, rules.penalty, rules.min_size)
 
 
 def held_fit(
@@ -75,7 +81,8 @@ def _thinned(sample: Sample, rules: Rules, trend: Trend) -> Model:
     hurdle = 1.0
     for turn in itertools.count(1):
         mean = sums.means(edges).repeat(np.diff(edges))
-        mean += line
+        if trend.slopes.any():
+            mean += line
         fit = held_fit(sample, rules, (), mean)
         sigma = math.sqrt(fit.variance * fit.noise.variance)
         noise = Noise(sigma, fit.noise.persistence, discount_of(fit))
@@ -89,8 +96,9 @@ def _thinned(sample: Sample, rules: Rules, trend: Trend) -> Model:
             fit = fit.holding(trend.terms() + steps_at(edges))
             if best is None or fit.score < best.score:
                 best = fit
-            hopeless = fit.score > best.score + constants.HOPELESS * rules.penalty
-            if count == 0 or hopeless or fit.noise.persistence < NEGLIGIBLE:
+            if count == 0 or fit.noise.persistence < NEGLIGIBLE:
+                break
+            if fit.score > best.score + constants.HOPELESS * rules.penalty:
                 break
         # Too many steps hide the autocorrelation that made them, so press on. Dropping
         # a fair share now and then keeps the number of turns to a logarithm.
