@@ -38,7 +38,7 @@ nan = np.nan
         ("Station,7\nyear,x\n2001,1\n2002,2\n2003,4", {}, [1, 2, 4], "'Station,7'"),
         ("year,x\n2001,1\nyear,x\n2002,2", {"column": "x"}, [1, 2], "repeated header"),
         ("year,x\n2002,1\n2001,2\n2003,3\n2004,4", {}, [2, 1, 3, 4], "out of order"),
-        ("year,x\n2001,1\n2001,2\n2003,3", {}, [1, 2, 3], "repeated, first at line 3"),
+        ("year,x\n2001,1\n2001,2\n2003,3", {}, [1, 2, 3], "a time, first at line 3"),
         ("year,x\n2002,1\n2001,2", {"time": [], "column": 1}, [1, 2], None),
         ("# t flow\n1 5.5\n2 6.5", {"column": "flow"}, [5.5, 6.5], None),
         (",0\n0,5.5\n1,6.5\n2,1.5", {}, [5.5, 6.5, 1.5], None),
