@@ -98,7 +98,9 @@ def counters(table: TypedTable, taken: list[int]) -> list[int]:
 
 
 def varying(table: TypedTable, keys: list[int], groups: list[Integers]) -> Booleans:
-    """Tell, for each group and each key, whether the key varies within the group."""
+    """Tell, for each group and each key, whether the key may vary within the group."""
+    if len(groups) == 1:  # nothing is saved, and a wide table has thousands of keys
+        return np.ones((1, len(keys)), bool)
     rows = np.concatenate(groups)
     starts = np.cumsum([0, *map(len, groups[:-1])])
     codes = np.column_stack([names_in(table, j, rows)[1] for j in keys])
