@@ -68,7 +68,7 @@ clean:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/pip install -q -e ".[xlsx,parquet]" numpy==2.0.0 scipy==1.13.0 \
 		matplotlib==3.9.0 "pyparsing<3.3" "pandas<3" polars xarray "dask[distributed]" pytest \
-		pyarrow==16.0.0 "setuptools>=77"
+		pyarrow==16.0.0 jupytext markdown-it-py "setuptools>=77"
 	touch $@
 
 # --all: otherwise a chapter keeps its old numbers when only the package has changed.
